@@ -1,6 +1,7 @@
 export type { Inspection } from "./api/inspect.js";
 export type { Records } from "./api/read.js";
 export type { Crs, Dimensions, Geometry, GeometrySpec, GeometryType, Position } from "./contracts/geometry.js";
+export { PackedRows } from "./contracts/packed-rows.js";
 export type { OptionSpec, OptionValue } from "./contracts/plugin.js";
 export * from "./contracts/reader.js";
 export type { Source } from "./contracts/source.js";

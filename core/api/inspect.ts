@@ -7,6 +7,7 @@ import type { CheckOptions, FileInput } from "../options.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput } from "../reading/open-input.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { arraysOf, type SourceRow } from "../reading/rows.js";
 import type { Registry } from "../registry.js";
 import { MOST_PROBLEMS, Run } from "../run.js";
 import { givenModel } from "../writer/choose-model.js";
@@ -48,14 +49,14 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
     if (!table || more.length > 0) throw new UsageError("bad-option", "inspect takes one part of one file at a time");
 
     const profile = new Profile(options);
-    const sample: SourceBatch["rows"][number][] = [];
+    const sample: SourceRow[] = [];
     const errors: Problem[] = [];
     const counts = { records: 0, unreadable: 0 };
     let last: SourceBatch | undefined;
     for await (const source of table.read()) {
       last = source;
       profile.add(source);
-      sample.push(...source.rows.slice(0, SAMPLE_ROWS - sample.length));
+      if (sample.length < SAMPLE_ROWS) sample.push(...arraysOf(source.rows).slice(0, SAMPLE_ROWS - sample.length));
       counts.records += source.rows.length;
       counts.unreadable += source.unreadable.length;
       for (const record of source.unreadable.slice(0, MOST_PROBLEMS - errors.length)) {

@@ -4,6 +4,7 @@ import type { CheckedModel } from "../model/model.js";
 import type { CheckOptions, Input, Rejection } from "../options.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput } from "../reading/open-input.js";
+import { arraysOf } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Registry } from "../registry.js";
 import { MOST_PROBLEMS, Run } from "../run.js";
@@ -74,17 +75,19 @@ async function* readRaw(tables: readonly SourceTable[]): Reading {
   for (const table of tables) {
     for await (const source of table.read()) {
       const rejections = source.unreadable.map((record) => ofUnreadable(record, { source, table }));
-      yield { columns: source.columns, rows: source.rows.map((row) => row.map(withDatesAsText)), rejections };
+      yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => row.map(withDatesAsText)), rejections };
     }
   }
 }
 
 async function* readChecked(tables: readonly SourceTable[], given: CheckedModel, run: Run): Reading {
   const model = await settleGeometry(given, tables, undefined, run);
-  const isRead = (_item: unknown, slot: number): boolean => !model.fields[slot]?.generated;
+  const isRead = (_item: unknown, slot: number): boolean =>
+    slot < model.fields.length && !model.fields[slot]?.generated;
   const columns = model.fields.filter(isRead).map(({ name }) => name);
   for await (const batch of checkTables(plainJob(run, model, tables))) {
-    yield { columns, rows: batch.rows.map((row) => row.filter(isRead)), rejections: rejectionsOf(batch) };
+    const rows = batch.indexes.map((index) => batch.cells.row(index).filter(isRead));
+    yield { columns, rows, rejections: rejectionsOf(batch) };
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Limits } from "../limits.js";
 import type { GeometrySpec } from "./geometry.js";
+import type { PackedRows } from "./packed-rows.js";
 import type { PluginContext, PluginDescriptor } from "./plugin.js";
 import type { Source } from "./source.js";
 import type { Value, ValueRecord } from "./values.js";
@@ -58,17 +59,19 @@ export interface RecordBatch extends BatchBase {
   readonly columns?: readonly string[];
 }
 
+type ArrayRows = readonly (readonly (Value | undefined)[])[];
+
 /** Records as arrays that share their keys, which is faster. A record lacks the keys that it has no entry for. */
-export interface RowBatch extends BatchBase {
+export interface RowBatch<Rows = ArrayRows> extends BatchBase {
   /** Distinct names. */
   readonly columns: readonly string[];
-  readonly rows: readonly (readonly (Value | undefined)[])[];
+  readonly rows: Rows;
   /** Later batches may have more columns after these. */
   readonly growing?: boolean;
 }
 
 /** A few hundred records: enough to spread the cost of a batch, few enough to be garbage before it is collected. */
-export type Batch = RecordBatch | RowBatch;
+export type Batch = RecordBatch | RowBatch<ArrayRows | PackedRows>;
 
 /** One table of a source: a sheet, an HTML table, a layer, or the whole file. */
 export interface Part {

@@ -1,3 +1,4 @@
+import type { PackedRows } from "./packed-rows.js";
 import type { PluginContext, PluginDescriptor } from "./plugin.js";
 import type { Column, ExistingTable, ForeignKey, TableSchema } from "./table.js";
 import type { Cell } from "./values.js";
@@ -53,6 +54,8 @@ export interface WriteBatch {
   /** The names of the columns that an upsert overwrites in a row that is already there. */
   readonly updates: readonly string[];
   readonly rows: readonly (readonly Cell[])[];
+  /** The same rows. Where it is there, a store that reads it alone saves the making of `rows`. */
+  readonly packed?: PackedRows;
 }
 
 /** A row that the store did not take. */

@@ -1,3 +1,4 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { Cell, Value } from "../contracts/values.js";
 import type { Problem } from "../errors.js";
 
@@ -24,10 +25,14 @@ export class Fault {
   ) {}
 }
 
+/** Converts the cell `at` of the source to the cell `into`, unless it says false: then that is for `convert` to do. */
+export type TakePacked = (source: PackedRows, at: number, cells: PackedRows, into: number) => boolean;
+
 /** Converts and checks one field's values from one table. It learns the column's spelling as it goes. */
 export interface Converter {
   /** Applies missing values, transforms, the default, the type and every constraint but `unique`. */
   convert(value: Value | undefined): Cell | Fault;
+  readonly takePacked?: TakePacked;
   /** Learns from a value further on in the file, and tells whether the spelling is settled now. */
   observe?(value: Value | undefined): boolean;
   /** What has been stated or learned so far. */

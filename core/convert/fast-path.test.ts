@@ -1,9 +1,12 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { packed } from "../../test/support/packed.js";
+import { PackedRows } from "../contracts/packed-rows.js";
 import { TemporalValue } from "../contracts/values.js";
 import { fastPath } from "./fast-path.js";
 import { contextOf, fieldOf, SEEDED, type Sketch } from "./field.test-support.js";
 import { generalConverter } from "./general.js";
+import { packedPath } from "./packed-path.js";
 
 const numbers = fc.oneof(
   fc.stringMatching(/^-?[0159]{0,3}[.,]?[0159]{0,4}$/),
@@ -19,10 +22,11 @@ const isoLike = fc.stringMatching(
   /^(0000|1900|2000|202\d)[-/][01]\d-[0-3][\d:]([T _][0-2]\d:[056]\d:[056]\d(\.[05]{0,3})?(Z|[+-][01][04]:[036]0)?)?$/,
 );
 const dates = fc.oneof(
+  fc.stringMatching(/^20[02]\d-0[0-4]-[0-3][019](T[012][034]:[056]0:[056]9Z?)?$/),
   isoLike,
   isoLike.map((text) => new TemporalValue(text)),
 );
-const texts = fc.string({ unit: fc.constantFrom("a", "b", " ", "😀", "\ud83d"), maxLength: 5 });
+const texts = fc.string({ unit: fc.constantFrom("a", "b", " ", "é", "😀", "\ud83d"), maxLength: 5 });
 const words = fc.constantFrom("true", "FALSE", "0", "1", "x", "no", true, false, 0, 1);
 
 const FIELDS: [Sketch, fc.Arbitrary<unknown>][] = [
@@ -48,18 +52,40 @@ const FIELDS: [Sketch, fc.Arbitrary<unknown>][] = [
 
 const options = fc.record({ decimal: fc.constantFrom(undefined, "point", "comma"), noisyNumbers: fc.boolean() });
 
-it.each(FIELDS)("gives what the general converter gives for %j", (sketch, values) => {
-  const column = fc.array(
-    fc.oneof({ arbitrary: values, weight: 9 }, fc.constantFrom(null, undefined, "", "NA", 1, true)),
-    { minLength: 10 },
-  );
-  return fc.assert(
-    fc.asyncProperty(column, options, async (cells, chosen) => {
+const columnOf = (values) =>
+  fc.array(fc.oneof({ arbitrary: values, weight: 9 }, fc.constantFrom(null, undefined, "", "NA", 1, true)), {
+    minLength: 10,
+  });
+
+it.each(FIELDS)("values give what the general converter gives for %j", (sketch, values) =>
+  fc.assert(
+    fc.asyncProperty(columnOf(values), options, async (cells, chosen) => {
       const [field, context] = [fieldOf(sketch), contextOf(chosen)];
       const general = await generalConverter(field, context);
       const fast = fastPath(field, context, await generalConverter(field, context));
       expect(cells.map((cell) => fast(cell))).toEqual(cells.map((cell) => general.convert(cell)));
     }),
     { ...SEEDED, numRuns: 150 },
-  );
+  ),
+);
+
+const PACKED_FIELDS = FIELDS.filter(([{ type }]) => type !== "decimal");
+
+it.each(PACKED_FIELDS)("packed cells give what the general converter gives for %j", async (sketch, values) => {
+  let taken = 0;
+  const property = fc.asyncProperty(columnOf(values), options, async (cells, chosen) => {
+    const [field, context] = [fieldOf(sketch), contextOf(chosen)];
+    const [general, fallback] = [await generalConverter(field, context), await generalConverter(field, context)];
+    const take = packedPath(field, context, fallback);
+    const source = packed([cells]);
+    const made = new PackedRows(1, cells.length, source.bytes);
+    const converted = cells.map((cell, at) => {
+      if (!take(source, at, made, at)) return fallback.convert(cell);
+      taken++;
+      return made.get(at);
+    });
+    expect(converted).toEqual(cells.map((cell) => general.convert(cell)));
+  });
+  await fc.assert(property, { ...SEEDED, numRuns: 400 });
+  expect(taken).toBeGreaterThan(0);
 });

@@ -1,39 +1,16 @@
 import { type Cell, TemporalValue, type Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import type { ConvertContext, Converter, Fault } from "./converter.js";
-import { patternOf } from "./dates.js";
-import { BOUNDS, type BoundName, boundOf, choicesOf } from "./model-values.js";
+import { MARK_CODES, MAX_SEARCHED_WORDS, markOf, plainRuleOf, type Range, safeLengths } from "./plain-rules.js";
 import { NO_MARK, plainDate, plainDatetime, plainDecimal, plainNumber } from "./plain-text.js";
-import { isFreeOfNoise, SHEET_LIMIT } from "./typed-values.js";
-import { keepsBlanks } from "./types.js";
+import { isFreeOfNoise } from "./typed-values.js";
 
 // Each function here takes the good values in their plainest spelling, and leaves the rest to the general converter.
 // They are separate closures so that the engine specialises each one for its type.
 
 type Convert = (value: Value | undefined) => Cell | Fault;
 
-const MARK_CODES = { point: 46, comma: 44 };
-/** Comparing with this many words is quicker than hashing the value. */
-const MAX_SEARCHED_WORDS = 8;
-const COMMON_BOOLEANS = ["false", "true", "0", "1", "FALSE", "TRUE", "False", "True"];
-
-/** A range, ends included, within which a number meets all of the field's bounds. It may be a little too narrow. */
-function safeRange(field: Field): { low: number; high: number } {
-  const bound = (name: BoundName, inward: number): number[] => {
-    if (field.constraints[name] === undefined) return [];
-    const number = Number(boundOf(field, name));
-    // A double stands only roughly for a decimal, so one that is close to a bound could be on either side of it.
-    const isExact = !name.startsWith("exclusive") && field.type !== "decimal";
-    return [isExact ? number : number + inward * (Math.abs(number) * 1e-12 + Number.MIN_VALUE)];
-  };
-  return {
-    low: Math.max(1 - SHEET_LIMIT, ...bound("minimum", 1), ...bound("exclusiveMinimum", 1)),
-    high: Math.min(SHEET_LIMIT - 1, ...bound("maximum", -1), ...bound("exclusiveMaximum", -1)),
-  };
-}
-
-function fastInteger(field: Field, { convert }: Converter): Convert {
-  const { low, high } = safeRange(field);
+function fastInteger({ low, high }: Range, { convert }: Converter): Convert {
   return (value) => {
     const number = typeof value === "string" ? plainNumber(value, NO_MARK) : value;
     const isGood = typeof number === "number" && number >= low && number <= high && Number.isInteger(number);
@@ -42,13 +19,7 @@ function fastInteger(field: Field, { convert }: Converter): Convert {
   };
 }
 
-function markOf({ spelling }: Converter): number {
-  const decimal = spelling?.().decimal;
-  return decimal === undefined ? NO_MARK : MARK_CODES[decimal];
-}
-
-function fastNumber(field: Field, general: Converter, noisy: boolean): Convert {
-  const { low, high } = safeRange(field);
+function fastNumber({ low, high }: Range, general: Converter, noisy: boolean): Convert {
   let mark = markOf(general);
   return (value) => {
     if (typeof value === "string") {
@@ -63,10 +34,8 @@ function fastNumber(field: Field, general: Converter, noisy: boolean): Convert {
   };
 }
 
-function fastDecimal(field: Field, general: Converter): Convert | undefined {
-  const { precision, scale } = field;
+function fastDecimal({ precision, scale }: Field, { low, high }: Range, general: Converter): Convert | undefined {
   if (precision !== undefined && scale === undefined) return undefined;
-  const { low, high } = safeRange(field);
   const tooLarge = Number(`1e${(precision ?? 100) - (scale ?? 0)}`);
   let mark = NO_MARK;
   return (value) => {
@@ -78,13 +47,13 @@ function fastDecimal(field: Field, general: Converter): Convert | undefined {
   };
 }
 
-function fastString(field: Field, { convert }: Converter): Convert {
-  const { minLength = 0, maxLength = 2 ** 30 - 1 } = field.constraints;
+function fastString(field: Field, missingValues: readonly string[], { convert }: Converter): Convert {
   // A code point takes one or two units.
-  const fewest = Math.max(1, minLength * 2 - 1);
+  const { low, high } = safeLengths(field, 2);
+  const missing = missingValues.length > 0 ? new Set(missingValues) : undefined;
   return (value) => {
-    const isGood = typeof value === "string" && value.length >= fewest && value.length <= maxLength;
-    return isGood && value.isWellFormed() ? value : convert(value);
+    const isGood = typeof value === "string" && value.length >= low && value.length <= high;
+    return isGood && value.isWellFormed() && !missing?.has(value) ? value : convert(value);
   };
 }
 
@@ -110,9 +79,8 @@ function fastWords(words: readonly Value[], { convert }: Converter): Convert {
   };
 }
 
-function fastBoolean(field: Field, general: Converter): Convert {
-  const stated = [...(field.falseValues ?? []), ...(field.trueValues ?? [])];
-  const convert = fastWords(stated.length > 0 ? stated : COMMON_BOOLEANS, general);
+function fastBoolean(words: readonly Value[], general: Converter): Convert {
+  const convert = fastWords(words, general);
   const [no, yes] = [general.convert(false), general.convert(true)];
   return (value) => {
     if (typeof value !== "boolean") return convert(value);
@@ -120,45 +88,25 @@ function fastBoolean(field: Field, general: Converter): Convert {
   };
 }
 
-function fastByType(field: Field, context: ConvertContext, general: Converter): Convert | undefined {
-  const isFree = patternOf(field) === undefined && BOUNDS.every((name) => field.constraints[name] === undefined);
-  switch (field.type) {
-    case "string":
-    case "any":
-      return keepsBlanks(field) ? fastString(field, general) : undefined;
+/** A quicker function that gives what `general.convert` gives, if the field is simple enough to have one. */
+export function fastPath(field: Field, context: ConvertContext, general: Converter): Convert | undefined {
+  const rule = plainRuleOf(field);
+  switch (rule?.kind) {
+    case "words":
+      return field.type === "boolean" ? fastBoolean(rule.words, general) : fastWords(rule.words, general);
+    case "text":
+      return fastString(field, rule.missing, general);
     case "integer":
-      return fastInteger(field, general);
+      return fastInteger(rule, general);
     case "number":
-      return fastNumber(field, general, context.noisyNumbers === true);
+      return fastNumber(rule, general, context.noisyNumbers === true);
     case "decimal":
-      return fastDecimal(field, general);
+      return fastDecimal(field, rule, general);
     case "date":
-      return isFree ? fastTemporal(plainDate, general) : undefined;
+      return fastTemporal(plainDate, general);
     case "datetime":
-      return isFree && field.timezone === undefined ? fastTemporal(plainDatetime, general) : undefined;
+      return fastTemporal(plainDatetime, general);
     default:
       return undefined;
   }
-}
-
-/** Sends the field's missing values to the general converter, if the fast one might take any of them for data. */
-function exceptMissing(field: Field, fast: Convert, { convert }: Converter): Convert | undefined {
-  const words = field.missingValues.filter((text) => text !== "");
-  if (words.length === 0) return fast;
-  if (field.type !== "string" && field.type !== "any") return words.some((word) => /\d/.test(word)) ? undefined : fast;
-  const missing = new Set<Value | undefined>(words);
-  return (value) => (missing.has(value) ? convert(value) : fast(value));
-}
-
-/** A quicker function that gives what `general.convert` gives, if the field is simple enough to have one. */
-export function fastPath(field: Field, context: ConvertContext, general: Converter): Convert | undefined {
-  if (field.transform.length > 0) return undefined;
-  if (field.type === "boolean") return fastBoolean(field, general);
-  const choices = choicesOf(field);
-  if (choices !== undefined) {
-    if (field.type === "integer") return fastWords([...choices.map(String), ...choices], general);
-    return field.type === "string" ? fastWords(choices, general) : undefined;
-  }
-  const fast = field.constraints.pattern === undefined ? fastByType(field, context, general) : undefined;
-  return fast && exceptMissing(field, fast, general);
 }

@@ -4,6 +4,7 @@ import type { Field } from "../model/model.js";
 import { type ConvertContext, type Converter, Fault } from "./converter.js";
 import { fastPath } from "./fast-path.js";
 import { generalConverter } from "./general.js";
+import { packedPath } from "./packed-path.js";
 import { columnTypeOf } from "./types.js";
 
 export { columnOf } from "./column.js";
@@ -25,5 +26,6 @@ export async function compileField(field: Field, context: ConvertContext): Promi
   if (field.type === "geometry") return compileGeometry(field, context);
   const general = await generalConverter(field, context);
   if (columnTypeOf(field) === "geometry") return customGeometry(field, general, context);
-  return { ...general, convert: fastPath(field, context, general) ?? general.convert };
+  const convert = fastPath(field, context, general) ?? general.convert;
+  return { ...general, convert, takePacked: packedPath(field, context, general) };
 }

@@ -9,7 +9,7 @@ const T = 84;
 const FRACTION_AND_OFFSET = /^(?:(\.\d{0,8}[1-9])0{0,8}|\.0{1,9})?(Z|(?!-00:00)[+-](?:0\d|1[0-3]):[0-5]\d)?$/;
 
 /** These powers, and whole numbers of 15 digits, are exact doubles, so that one division rounds rightly. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+export const POWERS_OF_TEN: Float64Array = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** Stands for the decimal mark while it is not known. */
 export const NO_MARK = -1;

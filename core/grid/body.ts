@@ -1,6 +1,8 @@
-import type { ReadContext, RowBatch, UnreadableRecord } from "../contracts/reader.js";
+import { PackedRows } from "../contracts/packed-rows.js";
+import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
 import type { Value } from "../contracts/values.js";
 import { DataError } from "../errors.js";
+import { arraysOf, rowIn } from "../reading/rows.js";
 import { bareRow, firstLabel, type GridRow, isBlank, labelOf, quoteRow } from "./cells.js";
 import type { GridChunk, GridOptions, RowReader } from "./chunk.js";
 import { Columns } from "./columns.js";
@@ -8,6 +10,7 @@ import { headerNames } from "./find-header.js";
 import { FootnoteJudge, isWordedAsNote } from "./footnotes.js";
 import { looksLikeHeader } from "./likeness.js";
 import type { Notices } from "./notices.js";
+import { initialsOf, isPlainRecord, startsLikeRecord } from "./plain-rows.js";
 
 const MOST_FOOTNOTES = 100;
 const TOTAL = /^(grand |sub)?(totals?|totaal|totale|sum|summe|gesamt|insgesamt|итого|всего|合計|合计):?$/i;
@@ -26,7 +29,7 @@ export class Body {
   #held: GridRow[] = [];
   /** Those above the first empty row. */
   readonly #firstRecords: readonly GridRow[];
-  #ready: RowBatch[] = [];
+  #ready: Batch[] = [];
   #rows: Value[][] = [];
   #positions: number[] = [];
   #unreadable: UnreadableRecord[] = [];
@@ -66,6 +69,30 @@ export class Body {
 
   addChunk({ rows, positions, unreadable = [], unclosed }: GridChunk, reader: RowReader): void {
     this.addUnreadable(unreadable, unclosed);
+    if (rows instanceof PackedRows && this.#areRecords(rows, positions, reader)) {
+      if (this.#rows.length > 0) this.#closeBatch();
+      reader.previous = positions.at(-1) ?? reader.previous;
+      this.#addBatch(rows, positions);
+    } else {
+      this.#addRows(arraysOf(rows), positions, reader);
+    }
+  }
+
+  /** Whether packed rows are records just as they are, so that they need not be unpacked. */
+  #areRecords(rows: PackedRows, positions: readonly number[], reader: RowReader): boolean {
+    const { width } = rows;
+    const fits = width >= this.#fewestCells && width <= this.#mostCells && this.#columns.areFirst(width);
+    if (!fits || this.#held.length > 0 || !reader.continuesWith(positions)) return false;
+    const initials = initialsOf(this.#headerLabels, width);
+    for (let index = 0; index < rows.length; index++) {
+      if (isPlainRecord(rows, index, initials)) continue;
+      const row = bareRow(rows.row(index), positions[index] ?? 0);
+      if (row.cells.every(isBlank) || this.#footnotes?.begins(row) || this.#repeatsHeader(row)) return false;
+    }
+    return true;
+  }
+
+  #addRows(rows: readonly Value[][], positions: readonly number[], reader: RowReader): void {
     const [first = 0, second = first] = this.#columns.indexes;
     const names = this.#headerLabels.map((labels) => labels[second]);
     for (let index = 0; index < rows.length; index++) {
@@ -111,13 +138,13 @@ export class Body {
   }
 
   /** The records so far. With `always`, there is a batch even if there are none. */
-  batches(always = false): RowBatch[] {
+  batches(always = false): Batch[] {
     if (this.#rows.length + this.#unreadable.length > 0 || (always && this.#ready.length === 0)) this.#closeBatch();
     return this.#ready.splice(0);
   }
 
   /** The last records. */
-  finish(): RowBatch[] {
+  finish(): Batch[] {
     const areNotes = this.#held.slice(0, 2).some((row) => this.#footnotes?.begins(row));
     if (areNotes) this.notices.footnotes(this.#held);
     else for (const held of this.#held) this.#take(held);
@@ -133,7 +160,7 @@ export class Body {
 
   #take(row: GridRow): void {
     const { cells, position } = row;
-    if (this.#headerLabels.some((labels) => repeats(cells, labels))) {
+    if (this.#repeatsHeader(row)) {
       this.notices.count("repeated-header", position);
       return;
     }
@@ -157,6 +184,10 @@ export class Body {
     this.#positions.push(position);
   }
 
+  #repeatsHeader({ cells }: GridRow): boolean {
+    return this.#headerLabels.some((labels) => repeats(cells, labels));
+  }
+
   #pad({ cells, position }: GridRow): void {
     if (position === this.#unclosed && !this.notices.has("short-row")) {
       const message = `it ends after ${cells.length} of a row's ${this.#fewestCells} cells, so it seems to be cut short`;
@@ -167,34 +198,25 @@ export class Body {
   }
 
   #closeBatch(): void {
+    this.#addBatch(this.#rows, this.#positions);
+    this.#rows = [];
+    this.#positions = [];
+  }
+
+  #addBatch(rows: Value[][] | PackedRows, positions: number[]): void {
     const { names, indexes } = this.#columns;
     const { place, noisyNumbers } = this.options;
-    const cells = this.#rows.at(-1);
-    if (cells) this.#last = bareRow([...cells], this.#positions.at(-1) ?? 0);
+    if (rows.length > 0) this.#last = bareRow([...rowIn(rows, rows.length - 1)] as Value[], positions.at(-1) ?? 0);
     this.#ready.push({
       columns: names,
-      rows: this.#rows,
-      positions: this.#positions,
+      rows,
+      positions,
       unreadable: this.#unreadable,
       place: (position, column) => place(position, column === undefined ? undefined : indexes[column]),
       noisyNumbers,
     });
-    this.#rows = [];
-    this.#positions = [];
     this.#unreadable = [];
   }
-}
-
-/** Two different values, of which the second is not the header's: so no empty row, note or repeated header. */
-function startsLikeRecord(
-  first: Value | undefined,
-  second: Value | undefined,
-  names: readonly (string | undefined)[],
-): boolean {
-  if (first === null || second === null || second === undefined || first === second) return false;
-  if (typeof second !== "string") return !names.includes(String(second));
-  const text = second.trim();
-  return text !== "" && !names.includes(text);
 }
 
 function repeats(cells: readonly Value[], labels: readonly string[]): boolean {

@@ -1,3 +1,4 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { OptionSpec } from "../contracts/plugin.js";
 import type { UnreadableRecord } from "../contracts/reader.js";
 import type { Value } from "../contracts/values.js";
@@ -6,7 +7,7 @@ import { type GridRow, isBlank } from "./cells.js";
 /** Some rows of cells as they lie in the file: titles, headers and footnotes too. The step may change the arrays. */
 export interface GridChunk {
   /** Each starts at the grid's first column. An empty cell is null. A ragged grid may leave out its empty rows. */
-  readonly rows: Value[][];
+  readonly rows: Value[][] | PackedRows;
   /** Each row's line or row number, from 1. */
   readonly positions: number[];
   /** Positions of the rows that the format itself marks as headers. */
@@ -58,6 +59,12 @@ export class RowReader {
 
   followsGap(position: number): boolean {
     return this.empties > 0 || (this.ragged && position > this.previous + 1);
+  }
+
+  /** Whether the rows at these positions have no gap above any of them, and no merged cell. */
+  continuesWith(positions: readonly number[]): boolean {
+    const span = (positions.at(-1) ?? this.previous) - this.previous;
+    return this.empties === 0 && this.#spans.size === 0 && (!this.ragged || span === positions.length);
   }
 
   /** Gives nothing for an empty row. */

@@ -39,6 +39,11 @@ export class Columns {
     return true;
   }
 
+  /** Whether the table's columns are the first `count` of the grid. */
+  areFirst(count: number): boolean {
+    return this.#isPrefix && this.indexes.length === count;
+  }
+
   add(columns: readonly number[]): void {
     this.#width = Math.max(this.#width, (columns.at(-1) ?? 0) + 1);
     this.#use([...this.indexes, ...columns]);

@@ -1,6 +1,7 @@
-import type { ReadContext, RowBatch, UnreadableRecord } from "../contracts/reader.js";
+import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
 import { DataError, UsageError } from "../errors.js";
 import { limitExceeded } from "../limits.js";
+import { arraysOf } from "../reading/rows.js";
 import { Body } from "./body.js";
 import { bareRow, type GridRow, quoteRow } from "./cells.js";
 import { type GridChunk, type GridOptions, RowReader } from "./chunk.js";
@@ -17,7 +18,7 @@ export async function* gridToBatches(
   chunks: AsyncIterable<GridChunk> | Iterable<GridChunk>,
   context: ReadContext,
   options: GridOptions,
-): AsyncGenerator<RowBatch> {
+): AsyncGenerator<Batch> {
   const reader = new RowReader(options.ragged ?? false);
   const top = new Top(context, options);
   let body: Body | undefined;
@@ -61,7 +62,7 @@ class Top {
   addChunk({ rows, positions, unreadable = [], unclosed }: GridChunk, reader: RowReader): void {
     const { limits, settings } = this.context;
     const from = settings.headerRow ?? 0;
-    for (const [index, cells] of rows.entries()) {
+    for (const [index, cells] of arraysOf(rows).entries()) {
       const position = positions[index] ?? 0;
       if (cells.length > limits["max-columns"])
         throw limitExceeded(limits, "max-columns", this.options.place(position));

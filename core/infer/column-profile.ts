@@ -1,6 +1,7 @@
 import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { valueIn } from "../reading/rows.js";
 import { DateGuess } from "./date-guess.js";
 import { Doubt, type Guess, SIMPLE_GUESSES, type Typing } from "./guess.js";
 import { NumberGuess } from "./number-guess.js";
@@ -15,8 +16,8 @@ export class ColumnProfile {
 
   add({ rows, noisyNumbers = false }: SourceBatch, column: number): void {
     if (this.#isText) return;
-    for (const row of rows) {
-      const value = filled(row[column]);
+    for (let index = 0; index < rows.length; index++) {
+      const value = filled(valueIn(rows, index, column));
       if (value === null) continue;
       const verdict = this.#guess?.takes(value, noisyNumbers) ?? this.#makeGuess(value, noisyNumbers);
       if (verdict === true) continue;

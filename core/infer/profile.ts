@@ -3,6 +3,7 @@ import { DataError, type Problem } from "../errors.js";
 import { toJson } from "../json.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { arraysOf } from "../reading/rows.js";
 import { type Column, Columns } from "./columns.js";
 import { ShapeProfile } from "./shape-profile.js";
 import { KeyFinder } from "./suggest-key.js";
@@ -28,13 +29,15 @@ export class Profile {
     for (const [index, column] of columns.entries()) {
       if (column && batch.shape && batch.columns[index] === batch.shape.column) {
         column.shapes ??= new ShapeProfile();
-        column.shapes.add(batch.shape, batch.rows, index);
+        column.shapes.add(batch.shape, arraysOf(batch.rows), index);
       } else {
         column?.profile.add(batch, index);
       }
     }
-    this.#finders?.key.add(batch.rows, columns);
-    this.#finders?.point.add(batch.rows, columns);
+    if (!this.#finders) return;
+    const rows = arraysOf(batch.rows);
+    this.#finders.key.add(rows, columns);
+    this.#finders.point.add(rows, columns);
   }
 
   async model(): Promise<{ definition: ModelDefinition; warnings: Problem[] }> {

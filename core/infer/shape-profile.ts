@@ -3,7 +3,7 @@ import type { ShapeColumn } from "../contracts/reader.js";
 import { isValueRecord } from "../contracts/values.js";
 import { resolveCrs } from "../geometry/index.js";
 import { dimensionsOf } from "../geometry/shape.js";
-import type { SourceRow } from "../reading/row-batches.js";
+import type { SourceRow } from "../reading/rows.js";
 import type { Typing } from "./guess.js";
 
 /** Works out the narrowest geometry field that holds the sources' own shapes. */

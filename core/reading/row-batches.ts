@@ -2,11 +2,10 @@ import type { Batch, RecordBatch, RowBatch, UnreadableRecord } from "../contract
 import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 import { type Limits, limitExceeded } from "../limits.js";
-
-export type SourceRow = readonly (Value | undefined)[];
+import type { SourceRows } from "./rows.js";
 
 /** The one form in which the core handles a batch. */
-export interface SourceBatch extends RowBatch {
+export interface SourceBatch extends RowBatch<SourceRows> {
   readonly place: (position: number, column?: number) => string;
   readonly unreadable: readonly UnreadableRecord[];
   /** Only for the rows of a rejects file: the spelling of each field in the file that they first came from. */

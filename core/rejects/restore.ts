@@ -5,7 +5,8 @@ import { parseNested } from "../convert/nested.js";
 import { DataError } from "../errors.js";
 import { unguardFormula } from "../formula-guard.js";
 import { toText } from "../json.js";
-import type { SourceBatch, SourceRow } from "../reading/row-batches.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+import { arraysOf, type SourceRow } from "../reading/rows.js";
 import { REJECTS_COLUMNS, REJECTS_VERSION, type RowNotes } from "./format.js";
 
 const ISO_TEXT = /^(?:\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d)/;
@@ -26,7 +27,7 @@ export function restoreRejects(batch: SourceBatch): SourceBatch[] {
   const isCsv = !batch.growing;
   const columns = isCsv ? batch.columns.map(unguardFormula) : batch.columns;
   const stretches: Stretch[] = [];
-  for (const [index, stored] of batch.rows.entries()) {
+  for (const [index, stored] of arraysOf(batch.rows).entries()) {
     const position = batch.positions[index] ?? 0;
     const { json = [], temporal = [], ...shared } = readNotes(stored[columns.indexOf(notes)], batch.place(position));
     const row = columns.map((name, column) => {

@@ -1,6 +1,8 @@
 import { open } from "node:fs/promises";
 
 export const CHUNK_SIZE = 256 * 1024;
+/** Each read is a trip to the thread pool, and buffers that take turns can afford to be large. */
+const FLEETING_SIZE = 1024 * 1024;
 
 /**
  * A file in pieces, with the next being read while the last is in use.
@@ -10,7 +12,7 @@ export async function* fileChunks(path: string, size: number, fleeting: boolean)
   const file = await open(path);
   const buffers: Buffer[] = [];
   const read = async (turn: number): Promise<Buffer> => {
-    const buffer = buffers[turn % 2] ?? Buffer.allocUnsafe(Math.min(size + 1, CHUNK_SIZE));
+    const buffer = buffers[turn % 2] ?? Buffer.allocUnsafe(Math.min(size + 1, fleeting ? FLEETING_SIZE : CHUNK_SIZE));
     if (fleeting) buffers[turn % 2] = buffer;
     return buffer.subarray(0, (await file.read(buffer)).bytesRead);
   };

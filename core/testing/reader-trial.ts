@@ -7,6 +7,7 @@ import { DataError, messageOf } from "../errors.js";
 import { toJson } from "../json.js";
 import { pluginOptions, resolveLimits } from "../plugin-options.js";
 import { type SourceBatch, toRowBatches } from "../reading/row-batches.js";
+import { arraysOf } from "../reading/rows.js";
 import { Scope } from "../source/scope.js";
 import { BufferSource } from "../source/sources.js";
 
@@ -79,7 +80,9 @@ export class Trial {
   async records(): Promise<string[]> {
     const records: string[] = [];
     for await (const { columns, rows, unreadable } of this.batches()) {
-      records.push(...rows.map((row) => toJson(new Map(columns.map((column, index) => [column, row[index]])))));
+      records.push(
+        ...arraysOf(rows).map((row) => toJson(new Map(columns.map((column, index) => [column, row[index]])))),
+      );
       records.push(...unreadable.map(({ code, message }) => `unreadable (${code}): ${message}`));
     }
     return records;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { chooseEncoding, readText } from "./index.js";
+import { chooseEncoding, readText, readUtf8 } from "./index.js";
 
 function sourceOf(bytes, chunkSize = 65_536) {
   const source = {
@@ -28,7 +28,17 @@ async function read(input, { encoding, declared, chunkSize } = {}) {
     expect(piece.isWellFormed()).toBe(true);
     found.text += piece;
   }
+  if (Buffer.isBuffer(input) && !declared) await expectSameAsBytes(sourceOf(input, chunkSize), encoding, found.text);
   return found;
+}
+
+async function expectSameAsBytes(source, encoding, text) {
+  let whole = "";
+  for await (const piece of readUtf8(source, { settings: { encoding }, warn() {}, detected() {} })) {
+    expect(!piece.includes("\n") || piece.at(-1) === 10).toBe(true);
+    whole += piece.toString();
+  }
+  expect(whole).toBe(text);
 }
 
 const table = (names) => `id,name\n${names.map((name, index) => `${index + 1},${name}\n`).join("")}`;

@@ -19,11 +19,7 @@ const decisions = new WeakMap<Source, Map<string, Decision>>();
  * @param declared The encoding that the document names for itself, as XML and HTML can.
  */
 export async function* readText(source: Source, context: ReadContext, declared?: string): AsyncGenerator<string> {
-  const known = decisions.get(source) ?? new Map<string, Decision>();
-  const key = `${context.settings.encoding}/${declared}`;
-  const decision = known.get(key) ?? (await decideFor(source, context.settings.encoding, declared));
-  decisions.set(source, known.set(key, decision));
-
+  const decision = await decisionFor(source, context, declared);
   const codec = announce(decision, context);
   let isConfirmed = !decision.isProvisional;
   for await (const text of decodeAll(source, codec)) {
@@ -33,6 +29,14 @@ export async function* readText(source: Source, context: ReadContext, declared?:
     }
     yield wellFormed(checked(text, codec), codec.name);
   }
+}
+
+export async function decisionFor(source: Source, { settings }: ReadContext, declared?: string): Promise<Decision> {
+  const known = decisions.get(source) ?? new Map<string, Decision>();
+  const key = `${settings.encoding}/${declared}`;
+  const decision = known.get(key) ?? (await decideFor(source, settings.encoding, declared));
+  decisions.set(source, known.set(key, decision));
+  return decision;
 }
 
 async function* decodeAll(source: Source, codec: Codec): AsyncGenerator<string> {
@@ -55,7 +59,7 @@ async function* decodeAll(source: Source, codec: Codec): AsyncGenerator<string> 
 }
 
 /** Tells a U+FFFD that the file holds from one that stands for a bad byte. */
-async function confirmUtf8(source: Source): Promise<void> {
+export async function confirmUtf8(source: Source): Promise<void> {
   const { codec } = await decide(() => source.chunks(), undefined, undefined);
   if (codec === UTF8) return;
   throw new DataError("mixed-encoding", `it starts as utf-8, but goes on as ${codec.name}`, {

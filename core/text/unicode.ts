@@ -66,7 +66,7 @@ export function isPlainlyUtf8(head: Buffer): boolean {
 }
 
 /** The length without a character that is begun and not finished. */
-function wholeLength(bytes: Buffer): number {
+export function wholeLength(bytes: Buffer): number {
   for (let back = 1; back <= 3; back++) {
     const byte = bytes[bytes.length - back] ?? 0;
     if (byte < 0x80) break;

@@ -44,8 +44,10 @@ async function* checkRows(job: Job): AsyncGenerator<CheckedBatch> {
   for (const table of job.tables) {
     for await (const batch of convertTable(job, table)) {
       if (check) {
-        const verdicts = await Promise.all(batch.rows.map((row) => check(toRecord(job.model, row))));
-        sift(batch, (_row, at) => verdicts[at] as RowProblem[] | undefined);
+        const verdicts = await Promise.all(
+          batch.indexes.map((index) => check(toRecord(job.model, batch.cells.row(index)))),
+        );
+        sift(batch, (_index, at) => verdicts[at] as RowProblem[] | undefined);
       }
       // Lets signals, and the store's replies, through even when the source never waits for anything.
       await nextTurn();

@@ -22,6 +22,7 @@ export async function compileColumnLimits(wanted: Column, found: ExistingColumn)
   if (!needsValue && !limits) return undefined;
   const where = `the table's ${found.nativeType} column`;
   return {
+    takePacked: limits?.takePacked,
     convert(cell = null): Fault | null {
       if (cell === null) return needsValue ? new Fault("required", `is empty, but ${where} needs a value`) : null;
       const fault = limits?.convert(cell);

@@ -1,16 +1,15 @@
-import type { Cell, Value } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
 import { DataError } from "../errors.js";
 import { toText } from "../json.js";
-import type { SourceBatch, SourceRow } from "../reading/row-batches.js";
+import type { SourceBatch } from "../reading/row-batches.js";
 import { readingError, type SourceTable } from "../reading/source-table.js";
-import type { CheckedBatch, RowProblem } from "./checked-batch.js";
+import type { CheckedBatch } from "./checked-batch.js";
+import { Conversion, type Doubt } from "./convert-batch.js";
 import { assertHeaderFits } from "./header-problems.js";
 import { surveyColumns } from "./headers.js";
 import type { Job } from "./job.js";
 import type { Header } from "./match.js";
 import { PathWatch } from "./path-watch.js";
-import { FOLLOWS, Planner, type RowPlan, type Slot, type Step } from "./steps.js";
+import { Planner, type RowPlan, type Step } from "./steps.js";
 
 /** Reads a table and converts each value to its field's type. */
 export async function* convertTable(job: Job, table: SourceTable): AsyncGenerator<CheckedBatch> {
@@ -28,8 +27,7 @@ export async function* convertTable(job: Job, table: SourceTable): AsyncGenerato
     else if (plan !== judged) assertHeaderFits(job, header, table.file);
     judged = plan;
 
-    const batch: CheckedBatch = { table, source, plan, rows: [], indexes: [], bad: [], duplicates: 0 };
-    await convertBatch(batch, job.model.fields.length, planner);
+    const batch = await convertBatch({ table, source, plan }, planner);
     paths.see(batch);
     yield batch;
   }
@@ -38,89 +36,39 @@ export async function* convertTable(job: Job, table: SourceTable): AsyncGenerato
   paths.warnOfEmpty(table.file);
 }
 
-async function convertBatch(batch: CheckedBatch, fieldCount: number, planner: Planner): Promise<void> {
-  let doubt = convertRows(batch, 0, fieldCount);
-  while (doubt) {
-    await settle(doubt, batch, planner);
-    const next = convertRows(batch, doubt.index, fieldCount);
-    if (next?.index === doubt.index && next.step === doubt.step) throw ambiguity(next, batch);
-    doubt = next;
-  }
-}
+type Planned = Pick<CheckedBatch, "table" | "source" | "plan">;
 
-/** A value that reads in two ways, or that contradicts an earlier one. */
-interface Doubt {
-  readonly index: number;
-  readonly step: Step;
-  readonly fault: Fault;
-}
-
-/** The hot loop of every load. It stops at the first row that cannot be judged without reading ahead. */
-function convertRows(batch: CheckedBatch, start: number, fieldCount: number): Doubt | undefined {
-  const { rows } = batch.source;
-  const { steps, slotCount } = batch.plan;
-  const blank: Slot[] = Array.from({ length: slotCount }, () => null);
-  for (let index = start; index < rows.length; index++) {
-    const row = rows[index] ?? [];
-    const slots = blank.slice();
-    if (fillSlots(slots, row, steps)) {
-      if (slotCount > fieldCount) slots.length = fieldCount;
-      batch.rows.push(slots as Cell[]);
-      batch.indexes.push(index);
-      continue;
+async function convertBatch(planned: Planned, planner: Planner): Promise<CheckedBatch> {
+  const conversion = new Conversion(planned.source, planned.plan);
+  for (const step of planned.plan.steps) {
+    let doubt = conversion.convert(step, 0);
+    if (doubt?.fault.scope === "unsettled" && (await settle(step, planned, planner))) {
+      doubt = conversion.convert(step, doubt.index);
     }
-    const problems: RowProblem[] = [];
-    for (const step of steps) {
-      const fault = slots[step.slot];
-      if (!(fault instanceof Fault) || fault === FOLLOWS) continue;
-      if (fault.scope !== "value") return { index, step, fault };
-      problems.push({ code: fault.code, message: fault.message, field: step.name, value: inputOf(step, row, slots) });
-    }
-    batch.bad.push({ index, problems, slots });
+    if (doubt) throw ambiguity(doubt, step, conversion, planned);
   }
-  return undefined;
+  const { cells } = conversion;
+  return { ...planned, cells, indexes: conversion.goodIndexes(), bad: conversion.badRows(), duplicates: 0 };
 }
 
-/** Tells whether every value was good. */
-function fillSlots(slots: Slot[], row: SourceRow, steps: readonly Step[]): boolean {
-  let isGood = true;
-  for (const { read, column, converter, slot } of steps) {
-    let cell: Slot;
-    if (read === undefined) {
-      cell = converter.convert(row[column]);
-    } else {
-      const value = read(row, slots);
-      cell = value instanceof Fault ? value : converter.convert(value);
-    }
-    if (typeof cell === "object" && cell instanceof Fault) isGood = false;
-    slots[slot] = cell;
+/** Reads ahead until some value of the column shows how it is spelled, and tells whether one does. */
+async function settle({ converter }: Step, { table, source, plan }: Planned, planner: Planner): Promise<boolean> {
+  function settles(batch: SourceBatch, itsPlan: RowPlan): boolean {
+    const step = itsPlan.steps.find((candidate) => candidate.converter === converter);
+    if (!step) return false;
+    const conversion = new Conversion(batch, itsPlan);
+    return batch.positions.some((_position, index) => converter.observe?.(conversion.inputOf(step, index)));
   }
-  return isGood;
-}
-
-function inputOf({ read, column }: Step, row: SourceRow, slots: readonly Slot[] = []): Value {
-  const value = read ? read(row, slots) : row[column];
-  return value instanceof Fault ? null : (value ?? null);
-}
-
-/** Reads ahead until some value of the column shows how it is spelled. */
-async function settle(doubt: Doubt, batch: CheckedBatch, planner: Planner): Promise<void> {
-  if (doubt.fault.scope === "conflict") throw ambiguity(doubt, batch);
-  const { converter } = doubt.step;
-  const settles = ({ rows }: SourceBatch, { steps }: RowPlan): boolean => {
-    const step = steps.find((candidate) => candidate.converter === converter);
-    return step !== undefined && rows.some((row) => converter.observe?.(inputOf(step, row)));
-  };
-  if (settles(batch.source, batch.plan)) return;
-  for await (const source of batch.table.read()) {
-    if (settles(source, await planner.planFor(source))) return;
+  if (settles(source, plan)) return true;
+  for await (const other of table.read()) {
+    if (settles(other, await planner.planFor(other))) return true;
   }
-  throw ambiguity(doubt, batch);
+  return false;
 }
 
-function ambiguity({ index, step, fault }: Doubt, { source, table }: CheckedBatch): DataError {
+function ambiguity({ index, fault }: Doubt, step: Step, conversion: Conversion, { source, table }: Planned): DataError {
   const at = source.place(source.positions[index] ?? 0, step.column < 0 ? undefined : step.column);
-  const value = inputOf(step, source.rows[index] ?? []);
+  const value = conversion.inputOf(step, index);
   const { code, message } = fault;
   const problems = [{ code, message, file: table.file, at, field: step.name, value }];
   return new DataError(code, `${step.name}: "${toText(value)}" ${message}`, { file: table.file, at, problems });

@@ -1,3 +1,4 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { ForeignKey } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
 import { DataError } from "../errors.js";
@@ -47,21 +48,24 @@ export class ForeignKeys {
 
   async check(batch: CheckedBatch): Promise<void> {
     if (this.references.length === 0) return;
-    for (const reference of this.references) await this.#lookUp(reference, batch.rows);
-    sift(batch, (row) => {
-      const broken = this.references.filter((reference) => this.#unknownIdentity(reference, row) !== undefined);
+    for (const reference of this.references) await this.#lookUp(reference, batch);
+    const { cells } = batch;
+    sift(batch, (index) => {
+      const broken = this.references.filter(
+        (reference) => this.#unknownIdentity(reference, cells, index) !== undefined,
+      );
       if (broken.length === 0) return undefined;
       return broken.map(({ key, foreignKey: { table = "this table", references } }) =>
-        key.problem(row, "foreign-key", `matches no ${references.join(", ")} in ${table}`),
+        key.problem(cells, index, "foreign-key", `matches no ${references.join(", ")} in ${table}`),
       );
     });
   }
 
-  async #lookUp(reference: Reference, rows: readonly Cell[][]): Promise<void> {
+  async #lookUp(reference: Reference, { cells, indexes }: CheckedBatch): Promise<void> {
     const wanted = new Map<string, Cell[]>();
-    for (const row of rows) {
-      const identity = this.#unknownIdentity(reference, row);
-      if (identity !== undefined) wanted.set(identity, reference.key.cellsOf(row));
+    for (const index of indexes) {
+      const identity = this.#unknownIdentity(reference, cells, index);
+      if (identity !== undefined) wanted.set(identity, reference.key.cellsOf(cells, index));
     }
     if (wanted.size === 0) return;
     const { table, references } = reference.foreignKey;
@@ -71,8 +75,8 @@ export class ForeignKeys {
     }
   }
 
-  #unknownIdentity({ key, found }: Reference, row: readonly Cell[]): string | undefined {
-    const identity = key.identify(row);
+  #unknownIdentity({ key, found }: Reference, cells: PackedRows, index: number): string | undefined {
+    const identity = key.identify(cells, index);
     return identity === undefined || (found.get(identity) ?? -1) >= this.#round ? undefined : identity;
   }
 
@@ -100,10 +104,10 @@ export class ForeignKeys {
     let good = 0;
     for await (const batch of batches) {
       if (round > 0) await this.check(batch);
-      good += batch.rows.length;
+      good += batch.indexes.length;
       for (const { key, found } of own) {
-        for (const row of batch.rows) {
-          const identity = key.identify(row);
+        for (const index of batch.indexes) {
+          const identity = key.identify(batch.cells, index);
           if (identity !== undefined) found.set(identity, round);
         }
       }

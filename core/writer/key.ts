@@ -1,11 +1,10 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { Cell } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
 import { toText } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
 import type { Scope } from "../source/scope.js";
 import type { RowProblem } from "./checked-batch.js";
 import { KeyIndex } from "./key-index.js";
-import type { Slot } from "./steps.js";
 
 /** Some fields whose values identify a row together. */
 export class Key {
@@ -20,24 +19,24 @@ export class Key {
   }
 
   /** The same text for equal keys. As in SQL, a key with a null in it equals no other, and so has none. */
-  identify(row: readonly Slot[]): string | undefined {
+  identify(cells: PackedRows, index: number): string | undefined {
     let identity = "";
     for (const { slot, type } of this.#parts) {
-      const cell = row[slot];
-      if (cell === null || cell === undefined || cell instanceof Fault) return undefined;
+      const cell = cells.get(index * cells.width + slot);
+      if (cell === null) return undefined;
       const text = canonical(toText(cell), type);
       identity = this.#parts.length === 1 ? text : `${identity}${text.length}:${text}`;
     }
     return identity;
   }
 
-  cellsOf(row: readonly Slot[]): Cell[] {
-    return this.#parts.map(({ slot }) => row[slot] as Cell);
+  cellsOf(cells: PackedRows, index: number): Cell[] {
+    return this.#parts.map(({ slot }) => cells.get(index * cells.width + slot));
   }
 
-  problem(row: readonly Slot[], code: string, message: string): RowProblem {
-    const cells = this.cellsOf(row);
-    return { code, message, field: this.names.join(", "), value: cells.length > 1 ? cells : undefined };
+  problem(cells: PackedRows, index: number, code: string, message: string): RowProblem {
+    const parts = this.cellsOf(cells, index);
+    return { code, message, field: this.names.join(", "), value: parts.length > 1 ? parts : undefined };
   }
 }
 

@@ -3,7 +3,7 @@ import { Fault } from "../convert/converter.js";
 import { parseNested } from "../convert/nested.js";
 import { toJson } from "../json.js";
 import { foldName } from "../names.js";
-import type { SourceRow } from "../reading/row-batches.js";
+import type { SourceRow } from "../reading/rows.js";
 import type { Origin } from "./match.js";
 
 /** The one value that a row has at these origins. Two that differ are a fault, since either could be the right one. */

@@ -1,3 +1,4 @@
+import { arraysOf } from "../reading/rows.js";
 import type { CheckedBatch } from "./checked-batch.js";
 import type { Job } from "./job.js";
 import { isEmpty } from "./origins.js";
@@ -12,7 +13,7 @@ export class PathWatch {
   see({ plan, source }: CheckedBatch): void {
     for (const { name, read, followsPath } of plan.steps) {
       if (!followsPath || this.#filled.has(name) || source.rows.length === 0) continue;
-      const hasValue = source.rows.some((row) => !isEmpty(read?.(row, [])));
+      const hasValue = arraysOf(source.rows).some((row) => !isEmpty(read?.(row)));
       (hasValue ? this.#filled : this.#empty).add(name);
     }
   }

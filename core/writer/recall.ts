@@ -1,4 +1,5 @@
-import type { SourceBatch, SourceRow } from "../reading/row-batches.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+import { rowIn, type SourceRow, type SourceRows } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Scope } from "../source/scope.js";
 
@@ -9,7 +10,7 @@ import type { Scope } from "../source/scope.js";
 export class Recall {
   #table: SourceTable | undefined;
   #batches: AsyncGenerator<SourceBatch> | undefined;
-  #rows: readonly SourceRow[] = [];
+  #rows: SourceRows = [];
   #rowsBefore = 0;
 
   constructor(private readonly scope: Scope) {
@@ -20,8 +21,8 @@ export class Recall {
   async row(table: SourceTable, ordinal: number): Promise<SourceRow> {
     if (table !== this.#table) await this.#start(table);
     for (;;) {
-      const row = this.#rows[ordinal - this.#rowsBefore];
-      if (row) return row;
+      const index = ordinal - this.#rowsBefore;
+      if (index < this.#rows.length) return rowIn(this.#rows, index);
       const next = await this.#batches?.next();
       if (!next || next.done) break;
       this.#rowsBefore += this.#rows.length;

@@ -1,6 +1,7 @@
 import type { UnreadableRecord } from "../contracts/reader.js";
 import { toText } from "../json.js";
 import type { Rejection } from "../options.js";
+import { rowIn } from "../reading/rows.js";
 import type { BadRow, CheckedBatch } from "./checked-batch.js";
 
 /** A batch's rejected records in the order of the file, each with its place. */
@@ -16,7 +17,7 @@ export function rejectionsOf(batch: CheckedBatch): Rejection[] {
 
 function ofBadRow({ index, problems }: BadRow, { source, plan, table: { file } }: CheckedBatch): Rejection {
   const position = source.positions[index] ?? 0;
-  const values = source.rows[index] ?? [];
+  const values = rowIn(source.rows, index);
   const placed = problems.map(({ code, message, field, value }) => {
     const step = plan.steps.find(({ name }) => name === field);
     const column = step && step.column >= 0 ? step.column : undefined;

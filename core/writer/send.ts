@@ -1,16 +1,16 @@
+import { PackedRows } from "../contracts/packed-rows.js";
 import type { Refusal, StoreLoad, WriteBatch } from "../contracts/store.js";
 import type { Column } from "../contracts/table.js";
-import type { Cell } from "../contracts/values.js";
 import { StoreError } from "../errors.js";
-import type { SourceRow } from "../reading/row-batches.js";
+import { rowIn, type SourceRow } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { RejectsFile } from "../rejects/rejects-file.js";
 import { checkTables } from "./check-tables.js";
 import type { CheckedBatch, RowProblem } from "./checked-batch.js";
 import type { Job } from "./job.js";
+import { type Layout, layOut, toWriteBatch } from "./layout.js";
 import { Recall } from "./recall.js";
 import { rejectionsOf } from "./rejections.js";
-import type { RowPlan } from "./steps.js";
 import type { Tally } from "./tally.js";
 
 /** Batches whose rows must be kept for `onRows` take far more memory than the others. */
@@ -18,6 +18,8 @@ const MOST_KEPT_WHOLE = 3;
 
 /** Keeps memory flat for wide rows, of which a batch holds many more values. */
 const MOST_CELLS = 300_000;
+
+const NO_CELLS = new PackedRows(0, 0);
 
 /** Where the good rows go. */
 export interface Destination {
@@ -28,12 +30,6 @@ export interface Destination {
   readonly columns: readonly (Column | undefined)[];
   /** The columns for the load's id, the file and the place, if those are wanted. */
   readonly provenance?: { readonly loadId: string; readonly columns: readonly Column[] };
-}
-
-interface Layout extends Omit<WriteBatch, "rows"> {
-  readonly plan: RowPlan;
-  /** The slot of each written field; undefined when rows are written as they are. */
-  readonly slots: readonly number[] | undefined;
 }
 
 /** What is kept of a batch while the store works on it: not its good rows, which `Recall` can read again. */
@@ -74,10 +70,11 @@ export async function sendTables(job: Job, to: Destination, tally: Tally, reject
 
   for await (const batch of checkTables(job)) {
     if (layout?.plan !== batch.plan) layout = layOut(job, to, batch.plan);
-    const written = { columns: layout.columns, updates: layout.updates, rows: project(batch, layout, to) };
-    const room = Math.min(mostUnderWay, Math.max(2, MOST_CELLS / (written.rows.length * layout.columns.length || 1)));
+    const written = toWriteBatch(batch, layout);
+    const count = batch.indexes.length;
+    const room = Math.min(mostUnderWay, Math.max(2, MOST_CELLS / (count * layout.columns.length || 1)));
     for (const oldest of underWay.splice(0, Math.ceil(underWay.length + 1 - room))) await finish(oldest);
-    const refusals = written.rows.length > 0 ? to.load?.write(written) : undefined;
+    const refusals = count > 0 ? to.load?.write(written) : undefined;
     // A failure is met when this write's turn comes; until then it must not count as unhandled.
     refusals?.catch(() => {});
     const offset = rowsSent.get(batch.table) ?? 0;
@@ -90,35 +87,8 @@ export async function sendTables(job: Job, to: Destination, tally: Tally, reject
 function withoutGoodRows(batch: CheckedBatch): Pick<Sent, "batch" | "originals"> {
   const { source, bad } = batch;
   const originals = new Array<SourceRow>(source.rows.length);
-  for (const { index } of bad) originals[index] = source.rows[index] ?? [];
-  return { originals, batch: { ...batch, rows: [], source: { ...source, rows: originals } } };
-}
-
-/** A field that the file lacks is left to the store, unless the model has a default for it. */
-function layOut({ model }: Job, to: Destination, plan: RowPlan): Layout {
-  const written = model.fields.flatMap((field, slot) => {
-    const column = to.columns[slot];
-    return column && (plan.supplied[slot] || field.default !== undefined) ? [{ slot, column }] : [];
-  });
-  const provenance = to.provenance?.columns ?? [];
-  const updated = [...written.filter(({ slot }) => plan.supplied[slot]).map(({ column }) => column), ...provenance];
-  const isWhole = written.length === model.fields.length && !to.provenance;
-  return {
-    plan,
-    columns: [...written.map(({ column }) => column), ...provenance],
-    updates: updated.map(({ name }) => name),
-    slots: isWhole ? undefined : written.map(({ slot }) => slot),
-  };
-}
-
-function project({ rows, indexes, source, table }: CheckedBatch, { slots }: Layout, to: Destination): Cell[][] {
-  if (!slots) return rows;
-  return rows.map((row, at) => {
-    const cells = slots.map((slot) => row[slot] ?? null);
-    if (to.provenance)
-      cells.push(to.provenance.loadId, table.file, source.place(source.positions[indexes[at] ?? 0] ?? 0));
-    return cells;
-  });
+  for (const { index } of bad) originals[index] = rowIn(source.rows, index);
+  return { originals, batch: { ...batch, cells: NO_CELLS, source: { ...source, rows: originals } } };
 }
 
 function problemsByRow(

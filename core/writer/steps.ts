@@ -1,19 +1,15 @@
-import type { Cell, Value } from "../contracts/values.js";
-import { type ConvertContext, type Converter, Fault } from "../convert/converter.js";
+import type { Value } from "../contracts/values.js";
+import type { ConvertContext, Converter, Fault } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
 import { compileCoordinate } from "../geometry/field.js";
 import { toJson } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
-import type { SourceBatch, SourceRow } from "../reading/row-batches.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+import type { SourceRow } from "../reading/rows.js";
 import { hasCoordinates, isSupplied } from "./header-problems.js";
 import type { Job } from "./job.js";
 import { coordinatesOf, type Header, intoField, type Match, matchColumns, type Origin } from "./match.js";
 import { isEmpty, valueAt } from "./origins.js";
-
-export type Slot = Cell | Fault;
-
-/** Stands for a value that could not be made because of a fault that is reported elsewhere. */
-export const FOLLOWS = new Fault("follows", "");
 
 /** The making of one cell. */
 export interface Step {
@@ -23,9 +19,13 @@ export interface Step {
   /** The source column, or -1 if there is none. */
   readonly column: number;
   /** Set where the value is not simply what is in that column. */
-  readonly read: ((row: SourceRow, slots: readonly Slot[]) => Value | undefined | Fault) | undefined;
+  readonly read: ((row: SourceRow) => Value | undefined | Fault) | undefined;
+  /** The slots of a point's coordinates. `read` is for the records that have none. */
+  readonly coordinates: readonly number[] | undefined;
   readonly followsPath: boolean;
   readonly converter: Converter;
+  /** Judges the cell by what an existing column demands besides. */
+  readonly limits: Converter | undefined;
 }
 
 /** How the rows under one header become rows of the model. */
@@ -35,6 +35,8 @@ export interface RowPlan {
   /** For each field, whether the source has it, or may yet turn out to. */
   readonly supplied: readonly boolean[];
 }
+
+type Origins = readonly Origin[] | undefined;
 
 const NUMERIC: readonly Field["type"][] = ["number", "integer", "decimal"];
 
@@ -62,7 +64,7 @@ export class Planner {
   }
 
   async #plan(batch: SourceBatch): Promise<RowPlan> {
-    const { model, mayBeAbsent } = this.job;
+    const { model, mayBeAbsent, columnLimits } = this.job;
     const match = matchColumns(model, batch);
     const open = batch.growing === true && !this.allColumns;
     const supplied = model.fields.map((field) => !field.generated && (open || isSupplied(field, model, match)));
@@ -74,14 +76,15 @@ export class Planner {
       const isLeftToStore = !supplied[slot] && mayBeAbsent.has(field.name) && field.default === undefined;
       if (field.generated || isLeftToStore) continue;
       const converter = await this.#fieldConverter(field, batch, match);
-      const step = { name: field.name, slot, converter, ...reading(match.origins.get(field.name), batch) };
+      const origins = match.origins.get(field.name);
+      const step = { ...plainStep(field.name, slot, converter, origins, batch), limits: columnLimits.get(field.name) };
       if (field.name === intoField(model)) {
         steps.push({ ...step, read: gatherUnknown(field, batch, match) });
       } else if (isMadeOfCoordinates(field, model, match)) {
         const coordinates = await this.#coordinates(field, batch, match, slotCount);
         steps.push(...coordinates.steps);
         slotCount += coordinates.steps.length;
-        points.push({ ...step, read: gatherPoint(coordinates.slots, match.origins.get(field.name) ?? [], batch) });
+        points.push({ ...step, coordinates: coordinates.slots, read: gather(origins, batch) });
       } else {
         steps.push(step);
       }
@@ -106,7 +109,7 @@ export class Planner {
       if (fieldSlot >= 0) continue;
       const context = this.#context(name, batch, this.#sourceCrs(point, batch, match));
       const converter = await this.#cached([point.name, axis], context, () => compileCoordinate(point, axis, context));
-      steps.push({ name, slot, converter, ...reading(match.origins.get(name), batch) });
+      steps.push(plainStep(name, slot, converter, match.origins.get(name), batch));
     }
     return { slots, steps };
   }
@@ -114,11 +117,7 @@ export class Planner {
   #fieldConverter(field: Field, batch: SourceBatch, match: Match): Promise<Converter> {
     const sourceCrs = field.type === "geometry" ? this.#sourceCrs(field, batch, match) : undefined;
     const context = this.#context(field.name, batch, sourceCrs);
-    return this.#cached([field.name], context, async () => {
-      const converter = await compileField(field, context);
-      const limits = this.job.columnLimits.get(field.name);
-      return limits ? withLimits(converter, limits) : converter;
-    });
+    return this.#cached([field.name], context, () => compileField(field, context));
   }
 
   #sourceCrs(field: Field, { shape }: Header, match: Match): string | undefined {
@@ -141,11 +140,24 @@ export class Planner {
   }
 }
 
-function reading(origins: readonly Origin[] = [], { columns }: Header): Pick<Step, "column" | "read" | "followsPath"> {
-  const [first, second] = origins;
-  const followsPath = origins.some(({ path }) => path.length > 0);
-  if (first && !second && !followsPath) return { column: first.column, read: undefined, followsPath };
-  return { column: first?.column ?? -1, read: (row) => valueAt(row, origins, columns), followsPath };
+function plainStep(name: string, slot: number, converter: Converter, origins: Origins, header: Header): Step {
+  const [first, second] = origins ?? [];
+  const followsPath = origins?.some(({ path }) => path.length > 0) ?? false;
+  const read = first && !second && !followsPath ? undefined : gather(origins, header);
+  return {
+    name,
+    slot,
+    column: first?.column ?? -1,
+    read,
+    coordinates: undefined,
+    followsPath,
+    converter,
+    limits: undefined,
+  };
+}
+
+function gather(origins: Origins = [], { columns }: Header): Step["read"] {
+  return (row) => valueAt(row, origins, columns);
 }
 
 function gatherUnknown(field: Field, { columns }: Header, { unknown }: Match): Step["read"] {
@@ -160,31 +172,4 @@ function gatherUnknown(field: Field, { columns }: Header, { unknown }: Match): S
 function isMadeOfCoordinates(field: Field, model: CheckedModel, match: Match): boolean {
   if (!field.point || match.shapeField === field) return false;
   return !match.origins.has(field.name) || hasCoordinates(field, model, match);
-}
-
-/** @param own The field's own column, for the rows that have no coordinates. */
-function gatherPoint(from: readonly number[], own: readonly Origin[], { columns }: Header): Step["read"] {
-  return (row, slots) => {
-    const coordinates: number[] = [];
-    for (const slot of from) {
-      const cell = slots[slot];
-      if (cell instanceof Fault) return FOLLOWS;
-      if (cell !== null && cell !== undefined) coordinates.push(Number(cell));
-    }
-    if (coordinates.length === from.length) return { type: "Point", coordinates };
-    if (coordinates.length === 0) return valueAt(row, own, columns);
-    return new Fault("incomplete-point", "has some of its coordinates, but not all");
-  };
-}
-
-function withLimits(converter: Converter, limits: Converter): Converter {
-  return {
-    convert(value): Slot {
-      const cell = converter.convert(value);
-      const limited = cell instanceof Fault ? cell : limits.convert(cell);
-      return limited instanceof Fault ? limited : cell;
-    },
-    observe: converter.observe?.bind(converter),
-    spelling: converter.spelling?.bind(converter),
-  };
 }

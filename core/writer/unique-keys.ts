@@ -1,8 +1,8 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import { type CheckedBatch, type RowProblem, sift, type Verdict } from "./checked-batch.js";
 import type { Job } from "./job.js";
 import { Key, newKeyIndex } from "./key.js";
 import type { KeyIndex } from "./key-index.js";
-import type { Slot } from "./steps.js";
 
 /** A row's place is kept as one number: its table's index times this, plus its position. */
 const TABLE_STRIDE = 2 ** 36;
@@ -36,40 +36,40 @@ export class UniqueKeys {
   }
 
   check(batch: CheckedBatch): void {
-    const { table, source } = batch;
+    const { table, source, cells } = batch;
     const tableIndex = this.job.tables.indexOf(table);
     this.#places[tableIndex] = source.place;
     const keepsFirst = this.job.run.options.onDuplicate === "first";
     const placeOf = (index: number): number => tableIndex * TABLE_STRIDE + (source.positions[index] ?? 0);
     const badBefore = batch.bad.slice();
 
-    sift(batch, (row, _at, index): Verdict => {
+    sift(batch, (index): Verdict => {
       if (this.superseded?.has(this.#goodRows++)) return "duplicate";
-      const repeats = this.#repeats(row, tableIndex, Number.POSITIVE_INFINITY);
+      const repeats = this.#repeats(cells, index, tableIndex, Number.POSITIVE_INFINITY);
       if (repeats) return keepsFirst && repeats[0]?.field === this.job.keys[0]?.join(", ") ? "duplicate" : repeats;
       for (const { key, taken } of this.tracked) {
-        const identity = key.identify(row);
+        const identity = key.identify(cells, index);
         if (identity !== undefined) taken.set(identity, placeOf(index));
       }
       return undefined;
     });
     // A row that is rejected takes no key, but its sender should hear of all its faults at once.
-    for (const { index, slots, problems } of keepsFirst ? [] : badBefore) {
-      problems.push(...((slots && this.#repeats(slots, tableIndex, placeOf(index))) ?? []));
+    for (const { index, problems } of keepsFirst ? [] : badBefore) {
+      problems.push(...(this.#repeats(cells, index, tableIndex, placeOf(index)) ?? []));
     }
   }
 
-  #repeats(row: readonly Slot[], tableIndex: number, before: number): RowProblem[] | undefined {
+  #repeats(cells: PackedRows, index: number, tableIndex: number, before: number): RowProblem[] | undefined {
     let problems: RowProblem[] | undefined;
     for (const { key, taken } of this.tracked) {
-      const identity = key.identify(row);
+      const identity = key.identify(cells, index);
       const first = identity === undefined ? undefined : taken.get(identity);
       if (first === undefined || first >= before) continue;
       const firstTable = Math.floor(first / TABLE_STRIDE);
       const file = firstTable === tableIndex ? "" : ` in ${this.job.tables[firstTable]?.file}`;
       const message = `repeats the key of ${this.#places[firstTable]?.(first % TABLE_STRIDE)}${file}`;
       problems ??= [];
-      problems.push(key.problem(row, "duplicate-key", message));
+      problems.push(key.problem(cells, index, "duplicate-key", message));
     }
     return problems;
   }
@@ -80,9 +80,9 @@ async function findSuperseded(job: Job, key: Key, batches: AsyncIterable<Checked
   const superseded = new BitSet();
   const lastRows = await newKeyIndex(job.run.scope);
   let ordinal = 0;
-  for await (const { rows } of batches) {
-    for (const row of rows) {
-      const identity = key.identify(row);
+  for await (const { cells, indexes } of batches) {
+    for (const index of indexes) {
+      const identity = key.identify(cells, index);
       if (identity !== undefined) {
         const earlier = lastRows.get(identity);
         if (earlier !== undefined) superseded.add(earlier);

@@ -1,4 +1,4 @@
-import { DataError, type GridChunk, gridToBatches, type Part, type ReadContext, readText, type Source } from "#core";
+import { DataError, type GridChunk, gridToBatches, type Part, type ReadContext, readUtf8, type Source } from "#core";
 import { chooseDialect } from "./dialect.js";
 import { type Doubt, placeOf, Scanner } from "./scanner.js";
 
@@ -24,12 +24,12 @@ export async function open(source: Source): Promise<Part[]> {
 async function* readChunks(source: Source, context: ReadContext): AsyncGenerator<GridChunk> {
   let head = "";
   let scanner: Scanner | undefined;
-  for await (const piece of readText(source, context)) {
+  for await (const piece of readUtf8(source, context)) {
     if (scanner) {
-      yield* scanner.write(piece);
+      yield* scanner.writeBytes(piece);
       continue;
     }
-    head += piece;
+    head += piece.toString();
     if (head.length <= HEAD_SIZE) continue;
     scanner = startScanner(head, context);
     yield* scanner.write(head.replace(SEP_LINE, ""));

@@ -3,6 +3,7 @@ import type { Dialect } from "./dialect.js";
 import { type Cells, FastPath } from "./fast-path.js";
 import { IrregularReader } from "./irregular.js";
 import { countLineEnds, damagedLength, lastLineEnd, swallowsRecords } from "./lines.js";
+import { PackedPath } from "./packed-path.js";
 
 const CHUNK_ROWS = 500;
 const CHUNK_CHARACTERS = 96 * 1024;
@@ -25,6 +26,7 @@ const newChunk = (): Chunk => ({ rows: [], positions: [], unreadable: [], emptyR
 export class Scanner {
   /** Readings that may be wrong, with the first line and the number of each kind. */
   readonly doubts = new Map<Doubt, { line: number; count: number }>();
+  readonly #packed: PackedPath;
   readonly #fast: FastPath;
   readonly #irregular: IrregularReader;
   #chunk = newChunk();
@@ -42,9 +44,22 @@ export class Scanner {
     private readonly limits: Limits,
     private line = 1,
   ) {
+    this.#packed = new PackedPath(dialect);
     this.#fast = new FastPath(dialect, limits["max-columns"]);
     this.#irregular = new IrregularReader(dialect);
     this.#smallestLimit = Math.min(limits["max-cell-size"], limits["max-record-size"]);
+  }
+
+  /** @param bytes UTF-8, which is handed on with the rows and may be changed. */
+  *writeBytes(bytes: Buffer): Generator<GridChunk> {
+    const { width = Infinity } = this.dialect;
+    const isWithinLimits = bytes.length <= this.#smallestLimit && width <= this.limits["max-columns"];
+    const rows = this.#pendingLength === 0 && isWithinLimits ? this.#packed.read(bytes) : undefined;
+    if (!rows) return yield* this.write(bytes.toString());
+    if (this.#chunk.rows.length + this.#chunk.unreadable.length > 0) yield this.#takeChunk();
+    const positions = new Array<number>(rows.length);
+    for (let index = 0; index < positions.length; index++) positions[index] = this.line++;
+    yield { rows, positions };
   }
 
   *write(piece: string): Generator<Chunk> {
@@ -67,7 +82,9 @@ export class Scanner {
     this.#isClosed = text === "" || /[\r\n]/.test(text.slice(-1));
     if (!this.#isClosed) text += "\n";
     yield* this.#scan(text, text.length, true);
-    yield { ...this.#chunk, unclosed: this.#isClosed ? undefined : this.#chunk.positions.at(-1) };
+    const { positions, unreadable } = this.#chunk;
+    const endsWithRow = (positions.at(-1) ?? 0) > (unreadable.at(-1)?.position ?? 0);
+    yield { ...this.#chunk, unclosed: !this.#isClosed && endsWithRow ? positions.at(-1) : undefined };
   }
 
   /** Reads the records before `end`, and gives the start of the first that needs more text. */

@@ -3,6 +3,7 @@ import { type GridChunk, type Limits, limitExceeded } from "#core";
 export type Cells = (string | null)[];
 
 interface Chunk extends GridChunk {
+  readonly rows: Cells[];
   readonly headerPositions: number[];
   readonly spans: NonNullable<GridChunk["spans"]>[number][];
 }

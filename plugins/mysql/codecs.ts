@@ -22,6 +22,8 @@ export interface Codec {
   readonly spell: Spell;
   /** Bits and bytes cannot be read from text as they are, so SQL converts them. */
   readonly form: "text" | "number" | "bits" | "hex";
+  /** Text of up to this many bytes is its own spelling, but for escapes. */
+  readonly plainLength?: number;
 }
 
 export interface CodecContext {
@@ -53,7 +55,7 @@ export function codecFor(given: Column, column: TableColumn, context: CodecConte
     case "decimal":
       return { form: "number", spell: spellDecimal(column) };
     case "date":
-      return { form: "text", spell: (cell) => escapeText(cell as string) };
+      return { form: "text", spell: (cell) => escapeText(cell as string), plainLength: 10 };
     case "time":
       return { form: "text", spell: spellTime(column) };
     case "datetime":
@@ -65,7 +67,7 @@ export function codecFor(given: Column, column: TableColumn, context: CodecConte
     case "json":
       return { form: "text", spell: spellJson(column, context) };
     case "string":
-      return { form: "text", spell: spellText(given, column) };
+      return { form: "text", spell: spellText(given, column), plainLength: plainLengthOf(given, column) };
   }
 }
 
@@ -184,6 +186,10 @@ function spellText(given: Column, column: TableColumn): Spell {
     const text = given.type === "json" ? toJson(cell) : (cell as string);
     return isKept(text) ? escapeText(text) : unfit;
   };
+}
+
+function plainLengthOf(given: Column, { native, maxLength = Number.POSITIVE_INFINITY }: TableColumn): number {
+  return given.type === "json" || ["char", "enum", "set"].includes(native.name) ? 0 : maxLength;
 }
 
 /** The server drops a CHAR's trailing blanks, matches labels in any letter case or by number, and sorts a SET. */

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LineBuffer } from "./line-buffer.js";
+import { escapeText } from "./syntax.js";
 
 test("numbers and text are written as String and UTF-8 write them", () => {
   const short = fc.tuple(fc.maxSafeInteger(), fc.nat(16), fc.nat(9));
@@ -16,4 +17,15 @@ test("numbers and text are written as String and UTF-8 write them", () => {
     expect(out.take().toString()).toBe(values.join(""));
   });
   fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+test("bytes are copied exactly if their text needs no escape", () => {
+  const out = new LineBuffer();
+  const property = fc.property(fc.oneof(fc.string({ unit: "binary-ascii" }), fc.string({ unit: "binary" })), (text) => {
+    const bytes = Buffer.from(`\t${text}\t`);
+    const isPlain = escapeText(text) === text;
+    expect(out.plainUtf8(bytes, 1, bytes.length - 1)).toBe(isPlain);
+    expect(out.take().toString()).toBe(isPlain ? text : "");
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
 });

@@ -5,6 +5,8 @@ import {
   type LoadLedger,
   missingReference,
   openLedger,
+  packedRowsOf,
+  type Shape,
   sameShape,
   WriteQueue,
 } from "../sql/index.js";
@@ -60,7 +62,7 @@ class MysqlLoad implements StoreLoad {
   /** The table, or its draft. */
   private readonly destination: TableName;
   private prepared: Prepared | undefined;
-  private shape: (Omit<WriteBatch, "rows"> & { readonly sender: LineSender }) | undefined;
+  private shape: (Shape & { readonly sender: LineSender }) | undefined;
   private hasDraft = false;
   private reveal: Reveal | undefined;
   private readonly kinds = new Map<TableColumn, string>();
@@ -113,13 +115,16 @@ class MysqlLoad implements StoreLoad {
     });
   }
 
-  async write({ columns, updates, rows }: WriteBatch): Promise<readonly Refusal[]> {
+  async write(batch: WriteBatch): Promise<readonly Refusal[]> {
     if (!this.prepared) throw new Error("rows were written before the table was prepared");
     const { key, fields: known } = this.prepared;
-    const isKnown = columns.map(({ name }) => known.has(name));
+    const { columns, updates } = batch;
     let zoned: Promise<unknown> | undefined;
-    if (!this.shape || !sameShape(this.shape, { columns, updates })) {
-      const fields = columns.flatMap(({ name }) => known.get(name) ?? []);
+    if (!this.shape || !sameShape(this.shape, batch)) {
+      const fields = columns.flatMap(({ name }, source) => {
+        const field = known.get(name);
+        return field ? [{ ...field, source }] : [];
+      });
       // Only where it is needed, because defaults and triggers tell the time by the session's zone too.
       if (fields.some(({ column }) => column.native.name === "timestamp")) {
         zoned = this.queue.inTurn(() => this.session.execute("SET time_zone = '+00:00'"));
@@ -128,8 +133,7 @@ class MysqlLoad implements StoreLoad {
       const sender = new LineSender(this.session, { table: this.destination, fields, key, updates, hasTriggers });
       this.shape = { columns, updates, sender };
     }
-    const kept = isKnown.includes(false) ? rows.map((row) => row.filter((_, index) => isKnown[index])) : rows;
-    return after([zoned], this.queue.write(this.shape.sender, kept));
+    return after([zoned], this.queue.write(this.shape.sender, packedRowsOf(batch)));
   }
 
   async commit(entries: readonly LedgerEntry[]): Promise<void> {

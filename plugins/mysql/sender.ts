@@ -1,4 +1,4 @@
-import type { Cell, Refusal, WriteBatch } from "#core";
+import { PackedRows, type Refusal } from "#core";
 import type { Encoded, Sender } from "../sql/index.js";
 import { NULL_FIELD } from "./codecs.js";
 import { rowFault } from "./errors.js";
@@ -27,17 +27,17 @@ export class LineSender implements Sender<Lines> {
     private readonly destination: Destination,
   ) {}
 
-  encode(rows: WriteBatch["rows"]): Encoded<Lines> {
+  encode(rows: PackedRows): Encoded<Lines> {
     const indexes: number[] = [];
     const refusals: Refusal[] = [];
-    rows.forEach((row, index) => {
+    for (let index = 0; index < rows.length; index++) {
       const start = this.out.length;
-      const refusal = this.encodeRow(row, index);
+      const refusal = this.encodeRow(rows, index);
       if (refusal) {
         this.out.length = start;
         refusals.push(refusal);
       } else indexes.push(index);
-    });
+    }
     return { rows: { bytes: this.out.take(), count: indexes.length }, indexes, refusals };
   }
 
@@ -51,11 +51,15 @@ export class LineSender implements Sender<Lines> {
     return refusals;
   }
 
-  private encodeRow(row: readonly Cell[], index: number): Refusal | undefined {
+  private encodeRow(rows: PackedRows, index: number): Refusal | undefined {
     const { out } = this;
-    let at = 0;
-    for (const { column, codec } of this.destination.fields) {
-      const cell = row[at] ?? null;
+    let isFirst = true;
+    for (const { column, codec, source } of this.destination.fields) {
+      if (!isFirst) out.byte(TAB);
+      isFirst = false;
+      const at = index * rows.width + source;
+      if (this.copyPlainText(rows, at, codec.plainLength ?? 0)) continue;
+      const cell = rows.get(at);
       // The server would put the time of day in a TIMESTAMP that may not be null.
       if (cell === null && column.required && !column.generated) {
         return {
@@ -67,12 +71,18 @@ export class LineSender implements Sender<Lines> {
       }
       const field = cell === null ? NULL_FIELD : codec.spell(cell);
       if (typeof field === "object") return field.refusal(index, column.name);
-      if (at++ > 0) out.byte(TAB);
       if (typeof field === "number") out.number(field);
       else out.text(field);
     }
     out.byte(LINE_FEED);
     return undefined;
+  }
+
+  private copyPlainText({ kinds, bounds, bytes }: PackedRows, at: number, mostBytes: number): boolean {
+    if (kinds[at] !== PackedRows.ASCII && kinds[at] !== PackedRows.UTF8) return false;
+    const start = bounds[2 * at] ?? 0;
+    const end = bounds[2 * at + 1] ?? 0;
+    return end - start <= mostBytes && this.out.plainUtf8(bytes, start, end);
   }
 
   /** Stores all of the rows or none. With LOCAL, the server makes warnings of errors, so any warning undoes it. */

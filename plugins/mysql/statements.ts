@@ -16,7 +16,8 @@ export interface Field {
 /** What is done with the rows of one shape. */
 export interface Destination {
   readonly table: TableName;
-  readonly fields: readonly Field[];
+  /** Each with the index of its column in a batch. */
+  readonly fields: readonly (Field & { readonly source: number })[];
   /** Empty unless this is an upsert. */
   readonly key: readonly string[];
   readonly updates: readonly string[];

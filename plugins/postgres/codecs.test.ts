@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { packed } from "../../test/support/packed.js";
 import { codecFor } from "./codecs.js";
 import { CopyBuffer } from "./copy-buffer.js";
 
@@ -34,4 +35,26 @@ test("days are counted as Date counts them", () => {
 test("the buffer grows for a long value", () => {
   const long = "é".repeat(300_000);
   expect(encode("string", "text", long).toString()).toBe(long);
+});
+
+const texts = fc.string({ unit: fc.constantFrom("a", "é", "😀", "\0", " "), maxLength: 5 });
+const dates = fc.date({ min: new Date("0001-01-01"), max: new Date("9999-12-31"), noInvalidDate: true });
+
+test.each([
+  ["integer", "int8", fc.oneof(fc.maxSafeInteger(), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n))],
+  ["number", "float8", fc.double()],
+  ["date", "date", dates.map((date) => date.toISOString().slice(0, 10))],
+  ["string", "text", texts],
+  ["string", "varchar(3)", texts],
+])("a packed %s goes into %s as its value does", (type, full, cells) => {
+  const [name] = full.split("(");
+  const { put, putPacked } = codecFor({ name: "v", type }, { name, bare: name, full }, 0);
+  let taken = 0;
+  holds(cells, (cell) => {
+    if (!putPacked(packed([[cell]]), 0, out)) return out.length === 0;
+    taken++;
+    const bytes = out.take();
+    return put(cell, out) === undefined && out.take().equals(bytes);
+  });
+  expect(taken).toBeGreaterThan(100);
 });

@@ -12,6 +12,7 @@ import {
 } from "../sql/index.js";
 import type { CopyBuffer } from "./copy-buffer.js";
 import { modifiersOf, type NativeType, traitsOf } from "./native-types.js";
+import { daysSince2000, type PutPacked, packedPut } from "./packed-codecs.js";
 
 /** Writes a cell that is not null, or says why it cannot. */
 type Put = (cell: Cell, out: CopyBuffer) => Unfit | undefined;
@@ -19,6 +20,7 @@ type Put = (cell: Cell, out: CopyBuffer) => Unfit | undefined;
 /** How one column's cells travel. */
 export interface Codec {
   readonly put: Put;
+  readonly putPacked: PutPacked | undefined;
   /** What `put` writes is the binary form of the column's own type, so COPY can take it straight in. */
   readonly direct: boolean;
   /** A type that takes whatever `put` writes, so that a bad value fails later, as one row. */
@@ -36,6 +38,10 @@ const HOLDS_NUL = new Unfit("holds a NUL character, which PostgreSQL cannot stor
 const OFF_THE_GLOBE = new Unfit("lies outside the longitudes and latitudes that a geography column holds");
 
 export function codecFor(column: Column, type: NativeType, srid: number): Codec {
+  return { putPacked: packedPut(column, type), ...generalCodec(column, type, srid) };
+}
+
+function generalCodec(column: Column, type: NativeType, srid: number): Omit<Codec, "putPacked"> {
   const fixed = fixedPut(type);
   if (fixed) return { put: fixed, direct: true, stagedAs: type.bare, restore: (staged) => staged };
 
@@ -105,7 +111,7 @@ function fixedPut(type: NativeType): Put | undefined {
     case "bytea":
       return (cell, out) => void out.binary(cell as Uint8Array);
     case "date":
-      return (cell, out) => void out.int32(daysSince2000(cell as string));
+      return (cell, out) => void out.int32(daysOf(cell as string));
     case "time":
     case "timetz":
     case "timestamp":
@@ -144,7 +150,7 @@ function clockPut(type: NativeType): Put {
     if (zoned !== (clock.offset !== undefined)) return zoned ? LACKS_OFFSET : HAS_OFFSET;
     const { seconds, microseconds, offset = 0 } = clock;
     if (dated) {
-      const sinceEpoch = daysSince2000(text) * 86_400 + seconds - offset;
+      const sinceEpoch = daysOf(text) * 86_400 + seconds - offset;
       out.int64(BigInt(sinceEpoch) * 1_000_000n + BigInt(microseconds));
     } else if (!zoned) out.int64(seconds * 1e6 + microseconds);
     else if (Math.abs(offset) < 16 * 3600) out.timeWithZone(seconds * 1e6 + microseconds, offset);
@@ -180,14 +186,7 @@ function shapePut(type: NativeType, srid: number): Put {
   };
 }
 
-const DAYS_FROM_MARCH_OF_YEAR_0_TO_2000 = 730_425;
-
-/** Counts in years that begin in March, so that a leap day comes last. */
-function daysSince2000(date: string): number {
+function daysOf(date: string): number {
   const twoDigits = (at: number): number => (date.charCodeAt(at) - 48) * 10 + date.charCodeAt(at + 1) - 48;
-  const month = twoDigits(5);
-  const year = twoDigits(0) * 100 + twoDigits(2) - (month < 3 ? 1 : 0);
-  const leapDays = Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400);
-  const dayOfYear = Math.floor((153 * ((month + 9) % 12) + 2) / 5) + twoDigits(8) - 1;
-  return year * 365 + leapDays + dayOfYear - DAYS_FROM_MARCH_OF_YEAR_0_TO_2000;
+  return daysSince2000(twoDigits(0) * 100 + twoDigits(2), twoDigits(5), twoDigits(8));
 }

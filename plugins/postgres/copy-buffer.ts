@@ -1,27 +1,16 @@
-import type { Digits } from "../sql/index.js";
+import { ByteBuffer, type Digits, suspectBytes } from "../sql/index.js";
 
 /** The signature of a binary COPY, then no flags and no extension. */
 export const COPY_HEADER: Buffer = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
 export const COPY_TRAILER: Buffer = Buffer.from([0xff, 0xff]);
 
+const NUL = suspectBytes("\0");
 const WORD = 2 ** 32;
 /** Up to this length, a loop copies ASCII faster than a call into Buffer does. */
 const SHORT_TEXT = 48;
 
 /** Rows in the binary format of COPY: a count of fields, then each field's size and big-endian bytes. */
-export class CopyBuffer {
-  /** Set it back to drop what was written since. */
-  length = 0;
-  private bytes = Buffer.allocUnsafeSlow(256 * 1024);
-  private view = new DataView(this.bytes.buffer);
-
-  /** Gives a copy of what was written, and starts again. */
-  take(): Buffer {
-    const written = Buffer.from(this.bytes.subarray(0, this.length));
-    this.length = 0;
-    return written;
-  }
-
+export class CopyBuffer extends ByteBuffer {
   startRow(fields: number): void {
     const at = this.advance(2);
     this.view.setInt16(at, fields);
@@ -99,6 +88,15 @@ export class CopyBuffer {
     this.bytes.write(value, at);
   }
 
+  /** Writes nothing, and says false, if the text holds a NUL. */
+  utf8(source: Buffer, start: number, end: number): boolean {
+    const at = this.advance(4);
+    this.view.setInt32(at, end - start);
+    if (this.append(source, start, end, NUL)) return true;
+    this.length = at;
+    return false;
+  }
+
   private ascii(value: string): boolean {
     const start = this.length;
     const at = this.field(value.length);
@@ -118,18 +116,5 @@ export class CopyBuffer {
     const at = this.advance(4 + size);
     this.view.setInt32(at, size);
     return at + 4;
-  }
-
-  /** It may replace `bytes` and `view`, so call it before reading either. */
-  private advance(size: number): number {
-    const at = this.length;
-    this.length += size;
-    if (this.length > this.bytes.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.ceil(this.length * 1.5));
-      this.bytes.copy(larger, 0, 0, at);
-      this.bytes = larger;
-      this.view = new DataView(larger.buffer);
-    }
-    return at;
   }
 }

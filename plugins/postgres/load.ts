@@ -6,8 +6,10 @@ import {
   type LoadLedger,
   missingReference,
   openLedger,
+  packedRowsOf,
   quoteName,
   refusedAtCommit,
+  type Shape,
   sameShape,
   WriteQueue,
 } from "../sql/index.js";
@@ -53,7 +55,7 @@ interface Prepared {
 class PostgresLoad implements StoreLoad {
   private readonly queue = new WriteQueue<CopyRows>();
   private prepared: Prepared | undefined;
-  private shape: (Omit<WriteBatch, "rows"> & { readonly sender: CopySender }) | undefined;
+  private shape: (Shape & { readonly sender: CopySender }) | undefined;
   /** New time and datetime columns that have had no value yet, and those whose first value had an offset. */
   private readonly unsettled = new Set<string>();
   private readonly zoned = new Set<string>();
@@ -121,7 +123,7 @@ class PostgresLoad implements StoreLoad {
     }
     const drawn = this.sequences.filter((sequence) => sequence.isDrawnBy(batch));
     const passed = drawn.map((sequence) => this.queue.inTurn(() => sequence.passBefore(batch)));
-    const refusals = after([retyped, ...passed], this.queue.write(this.shape.sender, batch.rows));
+    const refusals = after([retyped, ...passed], this.queue.write(this.shape.sender, packedRowsOf(batch)));
     for (const sequence of this.sequences) sequence.note(batch, await refusals);
     return refusals;
   }
@@ -141,10 +143,10 @@ class PostgresLoad implements StoreLoad {
   }
 
   /** Gives a zone to each new column whose first value is in this batch and has an offset. */
-  private settleZones({ columns, rows }: WriteBatch): Promise<unknown> | undefined {
+  private settleZones(batch: WriteBatch): Promise<unknown> | undefined {
     const changes: string[] = [];
-    columns.forEach(({ name, type }, index) => {
-      const first = this.unsettled.has(name) ? rows.find((row) => row[index] !== null)?.[index] : undefined;
+    batch.columns.forEach(({ name, type }, index) => {
+      const first = this.unsettled.has(name) ? batch.rows.find((row) => row[index] !== null)?.[index] : undefined;
       if (typeof first !== "string") return;
       this.unsettled.delete(name);
       if (!hasOffset(first)) return;

@@ -1,4 +1,4 @@
-import type { Cell, Refusal, WriteBatch } from "#core";
+import type { PackedRows, Refusal } from "#core";
 import { type Encoded, quoteName, type Sender } from "../sql/index.js";
 import { CopyBuffer } from "./copy-buffer.js";
 import { isAboutRows } from "./errors.js";
@@ -26,14 +26,14 @@ export class CopySender implements Sender<CopyRows> {
     this.direct = takesCopy && destination.key.length === 0 && destination.fields.every(({ codec }) => codec.direct);
   }
 
-  encode(rows: WriteBatch["rows"]): Encoded<CopyRows> {
+  encode(rows: PackedRows): Encoded<CopyRows> {
     const indexes: number[] = [];
     const refusals: Refusal[] = [];
-    rows.forEach((row, index) => {
-      const refusal = this.encodeRow(row, index);
+    for (let index = 0; index < rows.length; index++) {
+      const refusal = this.encodeRow(rows, index);
       if (refusal) refusals.push(refusal);
       else indexes.push(index);
-    });
+    }
     return { rows: { bytes: this.out.take(), count: indexes.length }, indexes, refusals };
   }
 
@@ -46,14 +46,16 @@ export class CopySender implements Sender<CopyRows> {
     return sendStaged(this.session, this.destination, rows);
   }
 
-  private encodeRow(row: readonly Cell[], index: number): Refusal | undefined {
+  private encodeRow(rows: PackedRows, index: number): Refusal | undefined {
     const { out } = this;
     const { fields } = this.destination;
     const start = out.length;
     out.startRow(fields.length);
-    let at = 0;
+    let at = index * rows.width - 1;
     for (const { column, codec } of fields) {
-      const cell = row[at++] ?? null;
+      at++;
+      if (codec.putPacked?.(rows, at, out)) continue;
+      const cell = rows.get(at);
       const unfit = cell === null ? void out.null() : codec.put(cell, out);
       if (unfit) {
         out.length = start;

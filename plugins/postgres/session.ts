@@ -64,7 +64,8 @@ export class Session extends ServerSession {
         new Promise((resolve, reject) => {
           const stream = this.client.query(copyFrom(sql));
           stream.on("error", reject).on("finish", () => resolve(stream.rowCount));
-          stream.end(Buffer.concat([COPY_HEADER, ...rows, COPY_TRAILER]));
+          for (const bytes of [COPY_HEADER, ...rows]) stream.write(bytes);
+          stream.end(COPY_TRAILER);
         }),
     );
   }

@@ -1,4 +1,4 @@
-import type { Refusal, WriteBatch } from "#core";
+import type { PackedRows, Refusal } from "#core";
 
 /** What is left of a batch once the rows that do not fit their columns are taken out. */
 export interface Encoded<Rows> {
@@ -10,7 +10,7 @@ export interface Encoded<Rows> {
 
 /** Sends the batches of one shape, which have the same columns and update the same ones. */
 export interface Sender<Rows> {
-  encode(rows: WriteBatch["rows"]): Encoded<Rows>;
+  encode(rows: PackedRows): Encoded<Rows>;
   /** The refusals count rows from the start of the first batch. */
   send(batches: readonly Rows[]): Promise<readonly Refusal[]>;
 }
@@ -38,7 +38,7 @@ export class WriteQueue<Rows> {
     return result;
   }
 
-  write(sender: Sender<Rows>, rows: WriteBatch["rows"]): Promise<readonly Refusal[]> {
+  write(sender: Sender<Rows>, rows: PackedRows): Promise<readonly Refusal[]> {
     const { rows: encoded, indexes, refusals: unfit } = sender.encode(rows);
     if (indexes.length === 0) return Promise.resolve(unfit);
     const group = this.groupFor(sender);
@@ -72,9 +72,4 @@ export function after(
   refusals: Promise<readonly Refusal[]>,
 ): Promise<readonly Refusal[]> {
   return Promise.all([refusals, ...steps]).then(() => refusals);
-}
-
-export function sameShape(a: Omit<WriteBatch, "rows">, b: Omit<WriteBatch, "rows">): boolean {
-  const sameUpdates = a.updates.length === b.updates.length && a.updates.every((name, at) => name === b.updates[at]);
-  return a.columns === b.columns && sameUpdates;
 }

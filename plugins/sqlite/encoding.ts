@@ -1,4 +1,4 @@
-import { type Cell, type Column, type ExistingColumn, type Geometry, type Refusal, toJson } from "#core";
+import { type Cell, type Column, type ExistingColumn, type Geometry, toJson } from "#core";
 import { isFlat, Unfit } from "../sql/index.js";
 import { type Affinity, affinityOf } from "./column-types.js";
 import type { SqlValue } from "./thread/packing.js";
@@ -99,37 +99,4 @@ export interface ColumnEncoder {
   readonly index: number;
   readonly name: string;
   readonly encode: Encoder;
-}
-
-export interface EncodedRows {
-  /** The rows that fit. */
-  readonly rows: readonly (readonly SqlValue[])[];
-  readonly refusals: readonly Refusal[];
-}
-
-/** The caller's rows are never changed: a row is copied when the first of its cells does. */
-export function encodeRows(given: readonly (readonly Cell[])[], encoders: readonly ColumnEncoder[]): EncodedRows {
-  const rows: (readonly Cell[])[] = [];
-  const refusals: Refusal[] = [];
-  for (const row of given) {
-    const encoded = encodeRow(row, encoders);
-    if ("code" in encoded) refusals.push({ ...encoded, row: rows.length + refusals.length });
-    else rows.push(encoded);
-  }
-  // Every kind of cell that cannot be bound as it is has an encoder.
-  return { rows: rows as (readonly SqlValue[])[], refusals };
-}
-
-function encodeRow(row: readonly Cell[], encoders: readonly ColumnEncoder[]): readonly Cell[] | Omit<Refusal, "row"> {
-  let copy: Cell[] | undefined;
-  for (const { index, name, encode } of encoders) {
-    const cell = row[index];
-    if (cell === null || cell === undefined) continue;
-    const value = encode(cell);
-    if (value === cell) continue;
-    if (value instanceof Unfit) return { code: "store-limit", message: value.message, column: name };
-    copy ??= row.slice();
-    copy[index] = value;
-  }
-  return copy ?? row;
 }

@@ -1,9 +1,9 @@
-import { type Cell, type Column, UsageError } from "#core";
+import { type Cell, type Column, PackedRows, UsageError } from "#core";
 import { quoteName } from "../sql/index.js";
 import type { Connection } from "./connection.js";
 import { describeTable } from "./describe.js";
-import { encodeRows } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
+import { Packer } from "./parcel.js";
 import { findEntry, matching, sameName } from "./sql.js";
 import { encodersOf } from "./table-writer.js";
 
@@ -27,10 +27,12 @@ export async function findKeys(connection: Connection, flavor: Flavor, query: Ke
     if (!target) throw new UsageError("bad-name", `the table "${table}" has no column "${name}"`, { hint });
     return { name: target.name, type: typeOfCell(keys[0]?.[index], target) };
   });
-  const { rows, refusals } = encodeRows(keys, encodersOf(columns, described, flavor));
-  const bindable = rows.map((row) => row.map((value) => (typeof value === "boolean" ? Number(value) : value)));
+  const { parcel, refusals } = new Packer().pack(
+    PackedRows.from(keys, columns.length),
+    encodersOf(columns, described, flavor),
+  );
   const sql = `SELECT 1 FROM main.${quoteName(table)} WHERE ${matching(query.columns)}`;
-  const found = await connection.call("finds", [sql, bindable]);
+  const found = await connection.call("finds", [sql, parcel]);
   // No row can have a key that the column could not hold.
   for (const { row } of refusals) found.splice(row, 0, false);
   return found;

@@ -1,12 +1,12 @@
 import type { Column, Refusal, WriteBatch } from "#core";
-import { quoteName } from "../sql/index.js";
+import { packedRowsOf, quoteName, type Shape, sameShape } from "../sql/index.js";
 import type { Connection } from "./connection.js";
 import type { Table } from "./describe.js";
-import { type ColumnEncoder, encodeRows, encoderFor, flatOnly } from "./encoding.js";
+import { type ColumnEncoder, encoderFor, flatOnly } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
+import { Packer } from "./parcel.js";
 import { explainFault } from "./refusals.js";
 import { matching, placeholders, sameName } from "./sql.js";
-import { packRows } from "./thread/packing.js";
 import type { RowFault, WriteProgram } from "./thread/row-writer.js";
 
 /** Longer statements are no faster, and each refused row has its whole statement written again, row by row. */
@@ -24,7 +24,7 @@ export interface WritableTable {
 }
 
 /** What was compiled for the columns of the latest batch. */
-interface Shape extends Pick<WriteBatch, "columns" | "updates"> {
+interface Compiled extends Shape {
   readonly encoders: readonly ColumnEncoder[];
   readonly defined: Promise<void>;
 }
@@ -33,10 +33,16 @@ export type TableWriter = (batch: WriteBatch) => Promise<Refusal[]>;
 
 export function createTableWriter(connection: Connection, table: WritableTable, flavor: Flavor): TableWriter {
   const names = table.described.columns.map((column) => column.name);
-  let shape: Shape | undefined;
+  const packer = new Packer();
+  let shape: Compiled | undefined;
 
-  async function refusalsOf(unsent: readonly Refusal[], sent: Promise<[unknown, RowFault[]]>): Promise<Refusal[]> {
+  async function refusalsOf(
+    unsent: readonly Refusal[],
+    memory: SharedArrayBuffer,
+    sent: Promise<[unknown, RowFault[]]>,
+  ): Promise<Refusal[]> {
     const [, faults] = await sent;
+    packer.recycle(memory);
     const refused = faults.map((fault) => ({
       ...explainFault(fault, table.name, names),
       row: indexInBatch(fault.row, unsent),
@@ -45,20 +51,16 @@ export function createTableWriter(connection: Connection, table: WritableTable, 
   }
 
   // This awaits nothing, so batches reach the thread in the order of the calls, and their encoded rows die young.
-  return ({ columns, updates, rows }) => {
-    if (shape?.columns !== columns || !sameList(shape.updates, updates)) {
+  return (batch) => {
+    const { columns, updates } = batch;
+    if (!shape || !sameShape(shape, batch)) {
       const encoders = encodersOf(columns, table.described, flavor);
       const defined = connection.call("define", [programOf(table, columns, updates)]);
       shape = { columns, updates, encoders, defined };
     }
-    const encoded = encodeRows(rows, shape.encoders);
-    const packed = packRows(encoded.rows, columns.length);
-    return refusalsOf(encoded.refusals, Promise.all([shape.defined, connection.call("write", [packed])]));
+    const { parcel, refusals } = packer.pack(packedRowsOf(batch), shape.encoders);
+    return refusalsOf(refusals, parcel.memory, Promise.all([shape.defined, connection.call("write", [parcel])]));
   };
-}
-
-function sameList(one: readonly string[], other: readonly string[]): boolean {
-  return one === other || (one.length === other.length && one.every((name, index) => name === other[index]));
 }
 
 /** Counts back in the rows that were never sent. */

@@ -2,6 +2,7 @@
 
 import { pluginOptions, resolveLimits } from "../../core/plugin-options.js";
 import { toRowBatches } from "../../core/reading/row-batches.js";
+import { arraysOf } from "../../core/reading/rows.js";
 import { Scope } from "../../core/source/scope.js";
 import { BufferSource, fileSource } from "../../core/source/sources.js";
 
@@ -32,7 +33,7 @@ export async function readWith(reader, input, setup = {}) {
     found.parts = await reader.open(source, context);
     for await (const batch of toRowBatches(found.parts[part - 1]?.read(context) ?? [], scope.limits)) {
       Object.assign(found, { columns: batch.columns, shape: batch.shape });
-      for (const row of batch.rows) {
+      for (const row of arraysOf(batch.rows)) {
         const entries = batch.columns.map((column, index) => [column, row[index]]);
         found.records.push(Object.fromEntries(entries.filter(([, value]) => value !== undefined)));
       }

@@ -1,6 +1,6 @@
 import type { Database } from "better-sqlite3";
 import { openDatabase } from "./driver.js";
-import type { PackedRows, SqlValue } from "./packing.js";
+import { type Parcel, type SqlValue, unpack } from "./packing.js";
 import {
   createRowWriter,
   type Prepare,
@@ -61,10 +61,12 @@ export class Commands {
     return this.#database.prepare<unknown[], SqlRow>(sql).all(values);
   }
 
-  /** For each list of values, whether the query finds a row. */
-  finds(sql: string, keys: readonly (readonly SqlValue[])[]): boolean[] {
+  /** For each row of values, whether the query finds a row. */
+  finds(sql: string, keys: Parcel): boolean[] {
     const query = this.#database.prepare(sql).pluck();
-    return keys.map((key) => query.get(key) !== undefined);
+    const values = unpack(keys);
+    const keyAt = (row: number): SqlValue[] => values.slice(row * keys.width, (row + 1) * keys.width);
+    return Array.from({ length: keys.count }, (_, row) => query.get(keyAt(row)) !== undefined);
   }
 
   /** Sets how the rows that follow are written. */
@@ -74,7 +76,7 @@ export class Commands {
     this.#writer = createRowWriter(this.#database, this.#prepare, program);
   }
 
-  write(rows: PackedRows): RowFault[] {
+  write(rows: Parcel): RowFault[] {
     if (!this.#database.inTransaction || !this.#writer) throw new Error("the table is not ready for rows");
     return this.#writer(rows);
   }

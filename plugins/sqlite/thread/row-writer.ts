@@ -1,5 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
-import { type PackedRows, type SqlValue, unpackRows } from "./packing.js";
+import { type Parcel, type SqlValue, unpack } from "./packing.js";
 
 /** How to write rows of one shape. */
 export interface WriteProgram {
@@ -23,7 +23,7 @@ export interface RowFault extends Fault {
   readonly row: number;
 }
 
-export type RowWriter = (rows: PackedRows) => RowFault[];
+export type RowWriter = (rows: Parcel) => RowFault[];
 
 const IGNORED: Fault = { code: "IGNORED", message: "a trigger on the table ignored the row" };
 
@@ -61,9 +61,9 @@ export function createRowWriter(database: Database, prepare: Prepare, program: W
     return attempt(one, row, 1);
   };
 
-  return (packed) => {
-    const { count, width } = packed;
-    const values = unpackRows(packed);
+  return (parcel) => {
+    const { count, width } = parcel;
+    const values = unpack(parcel);
     const faults: RowFault[] = [];
     const step = insertMany?.rows ?? count;
     for (let start = 0; start < count; start += step) {

@@ -1,0 +1,112 @@
+import type { Value } from "./values.js";
+
+const NO_BYTES = Buffer.alloc(0);
+const PAGE_BITS = 13;
+const PAGE_SIZE = 1 << PAGE_BITS;
+
+/**
+ * Rows in a few flat arrays. Text stays in the bytes that it was read from, so that a value can go from a file to a
+ * store without a string or an array being made for it. A cell's index, `at`, is `row * width + column`.
+ */
+export class PackedRows {
+  static readonly NULL = 0;
+  static readonly FALSE = 1;
+  static readonly TRUE = 2;
+  /** It is `numbers[at]`. */
+  static readonly NUMBER = 3;
+  /** Text in `bytes`, from `bounds[2 * at]` up to `bounds[2 * at + 1]`. It is never empty. */
+  static readonly ASCII = 4;
+  /** The same, with other characters in it too. */
+  static readonly UTF8 = 5;
+  /** Any value, a string too. Only `get` gives it. */
+  static readonly OTHER = 6;
+
+  readonly kinds: Uint8Array;
+  readonly numbers: Float64Array;
+  /** The same memory as `numbers`. */
+  readonly bounds: Int32Array;
+  readonly #others: Value[] = [];
+  readonly #pages: (string | undefined)[] = [];
+
+  /**
+   * Every cell is null at first.
+   * @param bytes Valid UTF-8 wherever a cell points. They must not change afterwards.
+   */
+  constructor(
+    readonly length: number,
+    readonly width: number,
+    readonly bytes: Buffer = NO_BYTES,
+  ) {
+    const count = length * width;
+    const memory = new ArrayBuffer(count * (Float64Array.BYTES_PER_ELEMENT + 1));
+    this.numbers = new Float64Array(memory, 0, count);
+    this.bounds = new Int32Array(memory, 0, 2 * count);
+    this.kinds = new Uint8Array(memory, this.numbers.byteLength);
+  }
+
+  static from(rows: readonly (readonly (Value | undefined)[])[], width: number): PackedRows {
+    const packed = new PackedRows(rows.length, width);
+    for (const [index, row] of rows.entries()) {
+      for (let column = 0; column < width; column++) packed.set(index * width + column, row[column] ?? null);
+    }
+    return packed;
+  }
+
+  get(at: number): Value {
+    const kind = this.kinds[at];
+    if (kind === PackedRows.NUMBER) return this.numbers[at] ?? 0;
+    const start = this.bounds[2 * at] ?? 0;
+    if (kind === PackedRows.OTHER) return this.#others[start] ?? null;
+    if (kind === PackedRows.UTF8) return this.bytes.toString("utf8", start, this.bounds[2 * at + 1]);
+    if (kind !== PackedRows.ASCII) return kind === PackedRows.NULL ? null : kind === PackedRows.TRUE;
+    return this.#ascii(start, this.bounds[2 * at + 1] ?? 0);
+  }
+
+  set(at: number, value: Value): void {
+    if (typeof value === "number") {
+      this.kinds[at] = PackedRows.NUMBER;
+      this.numbers[at] = value;
+    } else if (typeof value === "boolean") {
+      this.kinds[at] = value ? PackedRows.TRUE : PackedRows.FALSE;
+    } else if (value === null) {
+      this.kinds[at] = PackedRows.NULL;
+    } else {
+      this.kinds[at] = PackedRows.OTHER;
+      this.bounds[2 * at] = this.#others.push(value) - 1;
+    }
+  }
+
+  /** Takes a cell from other rows. Its text is not copied if they have the same `bytes`. */
+  copy(at: number, source: PackedRows, sourceAt: number): void {
+    const kind = source.kinds[sourceAt] ?? PackedRows.NULL;
+    if (kind === PackedRows.OTHER || source.bytes !== this.bytes) {
+      this.set(at, source.get(sourceAt));
+      return;
+    }
+    this.kinds[at] = kind;
+    this.bounds[2 * at] = source.bounds[2 * sourceAt] ?? 0;
+    this.bounds[2 * at + 1] = source.bounds[2 * sourceAt + 1] ?? 0;
+  }
+
+  row(index: number): Value[] {
+    const row = new Array<Value>(this.width);
+    for (let column = 0; column < row.length; column++) row[column] = this.get(index * this.width + column);
+    return row;
+  }
+
+  toArrays(): Value[][] {
+    const rows: Value[][] = [];
+    for (let index = 0; index < this.length; index++) rows.push(this.row(index));
+    return rows;
+  }
+
+  /** Cutting a string is several times quicker than a call into Buffer, so the bytes become strings by the page. */
+  #ascii(start: number, end: number): string {
+    const index = start >> PAGE_BITS;
+    const offset = index << PAGE_BITS;
+    if (end > offset + PAGE_SIZE) return this.bytes.toString("latin1", start, end);
+    const page = this.#pages[index] ?? this.bytes.toString("latin1", offset, offset + PAGE_SIZE);
+    this.#pages[index] = page;
+    return page.slice(start - offset, end - offset);
+  }
+}

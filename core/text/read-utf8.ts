@@ -1,0 +1,48 @@
+import { isUtf8 } from "node:buffer";
+import type { ReadContext } from "../contracts/reader.js";
+import type { Source } from "../contracts/source.js";
+import { announce } from "./encoding.js";
+import { UTF8 } from "./encodings.js";
+import { confirmUtf8, decisionFor, readText } from "./read-text.js";
+import { markedEncoding, wholeLength } from "./unicode.js";
+
+const PIECE_SIZE = 256 * 1024;
+const MARK_SIZE = 3;
+const LINE_FEED = 10;
+
+/**
+ * What `readText` gives, as UTF-8. A piece ends with a line if it holds a line feed, and is the caller's to keep or
+ * change.
+ */
+export async function* readUtf8(source: Source, context: ReadContext): AsyncGenerator<Buffer> {
+  const decision = await decisionFor(source, context);
+  if (decision.codec !== UTF8) return yield* inLines(recoded(readText(source, context)));
+  announce(decision, context);
+  let isFirst = true;
+  for await (const piece of inLines(source.chunks({ fleeting: true }))) {
+    const bytes = isFirst && markedEncoding(piece) === "utf-8" ? piece.subarray(MARK_SIZE) : piece;
+    isFirst = false;
+    if (!isUtf8(bytes)) {
+      await confirmUtf8(source);
+      throw new Error("the file's bytes changed from one reading to the next");
+    }
+    yield bytes;
+  }
+}
+
+async function* recoded(pieces: AsyncIterable<string>): AsyncGenerator<Buffer> {
+  for await (const text of pieces) yield Buffer.from(text);
+}
+
+async function* inLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
+      const bytes = Buffer.concat([rest, chunk.subarray(start, start + PIECE_SIZE)]);
+      const end = bytes.lastIndexOf(LINE_FEED) + 1 || wholeLength(bytes);
+      rest = bytes.subarray(end);
+      if (end > 0) yield bytes.subarray(0, end);
+    }
+  }
+  if (rest.length > 0) yield rest;
+}

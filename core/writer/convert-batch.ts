@@ -1,0 +1,116 @@
+import { PackedRows } from "../contracts/packed-rows.js";
+import type { Value } from "../contracts/values.js";
+import { type Converter, Fault } from "../convert/converter.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+import { arraysOf, type SourceRow, valueIn } from "../reading/rows.js";
+import type { BadRow } from "./checked-batch.js";
+import type { RowPlan, Step } from "./steps.js";
+
+/** Stands for a value that could not be made because of a fault that is reported elsewhere. */
+const FOLLOWS = new Fault("follows", "");
+const INCOMPLETE_POINT = new Fault("incomplete-point", "has some of its coordinates, but not all");
+
+/** A value that reads in two ways, or that contradicts an earlier one. */
+export interface Doubt {
+  readonly index: number;
+  readonly fault: Fault;
+}
+
+/** The cells of one batch while they are made, a column at a time. */
+export class Conversion {
+  /** A row for each record, and a column for each slot. A value that has a fault leaves its cell null. */
+  readonly cells: PackedRows;
+  /** By the index of the record, and then in the order of the steps. */
+  readonly #faults = new Map<number, Map<Step, Fault>>();
+  #arrays: readonly SourceRow[] | undefined;
+
+  constructor(
+    private readonly source: SourceBatch,
+    { slotCount }: RowPlan,
+  ) {
+    const { rows } = source;
+    this.cells = new PackedRows(rows.length, slotCount, rows instanceof PackedRows ? rows.bytes : undefined);
+  }
+
+  /** The hot loop of every load. It stops at the first value that cannot be judged without reading ahead. */
+  convert(step: Step, start: number): Doubt | undefined {
+    const { cells } = this;
+    const { rows } = this.source;
+    const { column, slot, converter } = step;
+    const packed = rows instanceof PackedRows && step.read === undefined ? rows : undefined;
+    const { takePacked } = converter;
+    for (let index = start; index < cells.length; index++) {
+      const into = index * cells.width + slot;
+      if (packed && takePacked?.(packed, index * packed.width + column, cells, into)) continue;
+      const value = this.#read(step, index);
+      const cell = value instanceof Fault ? value : converter.convert(value);
+      if (!(cell instanceof Fault)) cells.set(into, cell);
+      else if (cell.scope === "value") this.#reject(index, step, cell);
+      else return { index, fault: cell };
+    }
+    if (step.limits) this.#holdTo(step.limits, step);
+    return undefined;
+  }
+
+  /** What a step was given of a record. */
+  inputOf(step: Step, index: number): Value {
+    const value = this.#read(step, index);
+    return value instanceof Fault ? null : (value ?? null);
+  }
+
+  goodIndexes(): number[] {
+    const indexes = new Array<number>(this.cells.length);
+    for (let index = 0; index < indexes.length; index++) indexes[index] = index;
+    return this.#faults.size === 0 ? indexes : indexes.filter((index) => !this.#faults.has(index));
+  }
+
+  badRows(): BadRow[] {
+    return [...this.#faults].map(([index, faults]) => {
+      const own = [...faults].filter(([, fault]) => fault !== FOLLOWS);
+      const problems = own.map(([step, { code, message }]) => {
+        return { code, message, field: step.name, value: this.inputOf(step, index) };
+      });
+      return { index, problems };
+    });
+  }
+
+  #read({ column, read, coordinates }: Step, index: number): Value | undefined | Fault {
+    if (read === undefined) return valueIn(this.source.rows, index, column);
+    const point = coordinates && this.#pointOf(coordinates, index);
+    if (point) return point;
+    this.#arrays ??= arraysOf(this.source.rows);
+    return read(this.#arrays[index] ?? []);
+  }
+
+  /** Undefined for a record that has none of the coordinates. */
+  #pointOf(slots: readonly number[], index: number): Value | Fault | undefined {
+    const coordinates: number[] = [];
+    for (const slot of slots) {
+      const cell = this.cells.get(index * this.cells.width + slot);
+      if (cell !== null) coordinates.push(Number(cell));
+    }
+    if (coordinates.length === slots.length) return { type: "Point", coordinates };
+    const faulty = [...(this.#faults.get(index)?.keys() ?? [])];
+    if (faulty.some(({ slot }) => slots.includes(slot))) return FOLLOWS;
+    return coordinates.length === 0 ? undefined : INCOMPLETE_POINT;
+  }
+
+  #holdTo({ convert, takePacked }: Converter, step: Step): void {
+    const { cells } = this;
+    // Only the verdict counts: the cell stays as the model made it.
+    const spare = new PackedRows(1, 1, cells.bytes);
+    for (let index = 0; index < cells.length; index++) {
+      const at = index * cells.width + step.slot;
+      if (takePacked?.(cells, at, spare, 0)) continue;
+      const verdict = convert(cells.get(at));
+      if (!(verdict instanceof Fault) || this.#faults.get(index)?.has(step)) continue;
+      cells.set(at, null);
+      this.#reject(index, step, verdict);
+    }
+  }
+
+  #reject(index: number, step: Step, fault: Fault): void {
+    const faults = this.#faults.get(index) ?? new Map<Step, Fault>();
+    this.#faults.set(index, faults.set(step, fault));
+  }
+}
