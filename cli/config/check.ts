@@ -13,7 +13,7 @@ interface Kind {
   read(value: unknown): unknown;
 }
 
-const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
+export const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
 const isScalar = (value: unknown): boolean => ["string", "number", "boolean"].includes(typeof value);
 
 function kind(expected: string, fits: (value: unknown) => boolean): Kind {

@@ -1,7 +1,7 @@
-import { dirname, resolve } from "node:path";
+import { dirname, isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createRegistry, type Registry, UsageError } from "#library";
-import { checkConfig, daemonOptionsOf, routeOptionsOf } from "../config/check.js";
+import { checkConfig, daemonOptionsOf, isText, routeOptionsOf, withVariables } from "../config/check.js";
 import type { Config, DaemonOptions, Route } from "../config/config.js";
 import { type ConfigFile, findConfig, parseConfig } from "../config/file.js";
 import { configuredPlugins, importPlugins } from "../outside-plugins.js";
@@ -23,6 +23,8 @@ export type Settings = DaemonOptions &
     readonly registry: Registry;
     /** With absolute paths. */
     readonly routes: readonly Route[];
+    /** The absolute paths of the configuration, and of the targets, models and plugins that may be files. */
+    readonly ownFiles: readonly string[];
   };
 
 export function recipeOf(given: WatchOptions): Recipe {
@@ -61,11 +63,23 @@ export async function settingsFrom(recipe: Recipe): Promise<Settings> {
     ...(await importPlugins(options.plugins ?? [], cwd)),
     ...(config ? await configuredPlugins(content, config.path) : []),
   ]);
-  if (routes.length > 0) {
-    return { ...DEFAULTS, ...daemonOptionsOf(configured), ...daemonOptionsOf(given), recipe, registry, routes };
+  if (routes.length === 0) {
+    const hint = "Name it with --to, or give routes in tablift.config.yaml.";
+    throw new UsageError("bad-option", "the files need a target", { hint });
   }
-  const hint = "Name it with --to, or give routes in tablift.config.yaml.";
-  throw new UsageError("bad-option", "the files need a target", { hint });
+  const ownFiles = [
+    ...routes.flatMap(({ to, model }) => [to, model].filter(isText).filter(isAbsolute)),
+    ...pathsAmong(options.plugins, cwd),
+    ...(config ? [config.path, ...pathsAmong(content.plugins, dirname(config.path))] : []),
+  ];
+  const chosen = { ...daemonOptionsOf(configured), ...daemonOptionsOf(given) };
+  return { ...DEFAULTS, ...chosen, recipe, registry, routes, ownFiles };
+}
+
+function pathsAmong(plugins: unknown, base: string): string[] {
+  const names = [plugins].flat(2).filter(isText);
+  // A variable that is not set was refused when the plugins were imported.
+  return names.map((name) => resolve(base, String(withVariables(name, () => {}))));
 }
 
 function withModelPath<Options extends Partial<Route>>(options: Options): Options {

@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, renameSync, symlinkSync, utimesSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { csv, INTO_DB, MISHAPS, shapefile, site } from "./support.js";
+import { csv, INTO_DB, MISHAPS, MODEL, shapefile, site } from "./support.js";
 
 test("a single run loads in order of arrival, whatever the names and dates, and files each with its result", async () => {
   const { inTurn, path, once, ids, list, result, read } = site();
@@ -45,6 +45,19 @@ test("temporary names, links that lead out and the daemon's own files are left a
   expect(ids("items", "inbox/out.db")).toEqual([2]);
   expect(stderr).toContain("roads.prj is a link that leads out of the folder");
   for (const name of [...ignored, "out.csv", "roads.shp"]) expect(existsSync(path(`inbox/${name}`))).toBe(true);
+});
+
+test("the daemon knows its own files when the folder is named through a link", async () => {
+  const { path, run, list, ids } = site({
+    "inbox/a.csv": csv(1),
+    "inbox/model.yaml": MODEL,
+    "inbox/one.mjs": 'export default { kind: "reader", name: "one", extensions: [".one"], open() {} };',
+    "inbox/my.yaml": "plugins: [./one.mjs]\nroutes: [{to: out.db, model: model.yaml}]",
+  });
+  symlinkSync(path("inbox"), path("link"));
+  const once = () => run(["watch", "link", "--config", "link/my.yaml", "--once", "--settle", "0"]).done;
+  expect([(await once()).code, (await once()).code, ids("items", "inbox/out.db")]).toEqual([0, 0, [1]]);
+  expect(list()).toEqual(["model.yaml", "my.yaml", "one.mjs", "out.db"]);
 });
 
 test("done/ may not be a link out of the folder", async () => {

@@ -1,10 +1,10 @@
-import { relative, sep } from "node:path";
 import type { Emit } from "../options.js";
 import type { Destination, Router } from "../routes.js";
 import type { Settings } from "../settings.js";
 import { type Delivery, idOf } from "./delivery.js";
 import { type Group, group } from "./group.js";
 import { Journal, type Progress } from "./journal.js";
+import { ownNames } from "./own-files.js";
 import { isIgnored, scan } from "./scan.js";
 
 const byNumberedName = new Intl.Collator("en", { numeric: true }).compare;
@@ -27,7 +27,7 @@ export class Inbox {
   nextDue = Number.POSITIVE_INFINITY;
   /** What has been dealt with since the last look began, which that look may still have seen. */
   #justGone: Delivery[] = [];
-  readonly #ownFiles: readonly string[];
+  readonly #ownNames: ReadonlySet<string>;
 
   constructor(
     readonly root: string,
@@ -35,13 +35,11 @@ export class Inbox {
     private readonly router: Router,
     private readonly emit: Emit,
   ) {
-    const paths = [settings.recipe.config?.path, ...settings.routes.flatMap(({ to, model }) => [to, model])];
-    const names = paths.flatMap((path) => (typeof path === "string" ? relative(root, path).replaceAll(sep, "/") : []));
-    this.#ownFiles = names.flatMap((name) => ["", "-journal", "-wal", "-shm"].map((ending) => name + ending));
+    this.#ownNames = ownNames(root, settings.ownFiles);
   }
 
-  /** A target, a model or the configuration may lie in the folder, and is no delivery. */
-  readonly skips = (name: string): boolean => isIgnored(name) || this.#ownFiles.includes(name);
+  /** A target, a model, a plugin or the configuration may lie in the folder, and is no delivery. */
+  readonly skips = (name: string): boolean => isIgnored(name) || this.#ownNames.has(name);
 
   files(): Iterable<Waiting> {
     return this.#waiting.values();
