@@ -1,5 +1,6 @@
-import { appendFileSync, existsSync, renameSync, symlinkSync, utimesSync } from "node:fs";
+import { appendFileSync, copyFileSync, existsSync, renameSync, symlinkSync, utimesSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { csv, INTO_DB, MISHAPS, MODEL, shapefile, site } from "./support.js";
 
@@ -131,6 +132,19 @@ test.each([
   expect(stem).toMatch(/^roads\.\d{8}T\d{6}Z$/);
   expect(list("done")).toEqual(expect.arrayContaining([`${stem}.shp`, `${stem}.dbf`, `${stem}.SHX`, "roads.SHX"]));
   expect([list(), ids()]).toEqual([[], [0, 1, 7]]);
+});
+
+test("a database with a write-ahead log is not changed by being read, and a full log moves with it", async () => {
+  const { path, once, ids, list } = site();
+  const create = (name: string, id: number) =>
+    new Database(path(name)).exec(`pragma journal_mode = wal; create table t as select ${id} as id, 'a' as name`);
+  create("inbox/closed.db", 1).close();
+  const open = create("open.db", 2);
+  for (const ending of ["", "-wal", "-shm"]) copyFileSync(path(`open.db${ending}`), path(`inbox/open.db${ending}`));
+  open.close();
+  const { code, stderr } = await once();
+  expect([code, stderr.includes("changed"), ids()]).toEqual([0, false, [1, 2]]);
+  expect(list("done").filter((name) => !name.endsWith(".json"))).toEqual(["closed.db", "open.db", "open.db-wal"]);
 });
 
 test("a .dbf that stays alone is a table", async () => {

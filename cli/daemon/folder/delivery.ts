@@ -4,6 +4,9 @@ import { join } from "node:path";
 import { codeOf, UsageError } from "#library";
 import { isWithin } from "./layout.js";
 
+const SQLITE_LOG = /\.\w+-wal$/i;
+const SQLITE_LOG_INDEX = /\.\w+-shm$/i;
+
 export interface Member {
   /** Its path within the watched folder, with forward slashes. */
   readonly name: string;
@@ -26,14 +29,20 @@ export function idOf({ members }: Delivery): string {
 }
 
 /** A copy can keep size and date, but not the time of change. Inode numbers differ between the hosts of a share. */
-export function stampOf({ size, mtimeNs, ctimeNs }: BigIntStats): string {
-  return `${size}:${mtimeNs}:${ctimeNs}`;
+export function stampOf(name: string, { size, mtimeNs, ctimeNs }: BigIntStats): string {
+  // Run as root, SQLite sets the owner of a log that it only reads, which counts as a change.
+  return `${size}:${mtimeNs}:${SQLITE_LOG.test(name) ? 0 : ctimeNs}`;
+}
+
+/** SQLite makes an empty log and an index beside a database even to read it. They hold no data. */
+export function isLeftByReading(name: string, { size }: BigIntStats): boolean {
+  return SQLITE_LOG_INDEX.test(name) || (SQLITE_LOG.test(name) && size === 0n);
 }
 
 export function isAsFound(root: string, { name, stamp }: Member): boolean {
   try {
     const path = realpathSync.native(join(root, name));
-    return isWithin(root, path) && stampOf(statSync(path, { bigint: true })) === stamp;
+    return isWithin(root, path) && stampOf(name, statSync(path, { bigint: true })) === stamp;
   } catch (error) {
     if (["ENOENT", "ENOTDIR", "ELOOP"].includes(codeOf(error) ?? "")) return false;
     throw error;
@@ -43,16 +52,24 @@ export function isAsFound(root: string, { name, stamp }: Member): boolean {
 export function isUnchanged(root: string, { name, ending, members, lacks }: Delivery): boolean {
   const stem = join(root, name.slice(0, name.length - ending.length));
   const spellings = lacks.flatMap((lacking) => [stem + lacking, stem + lacking.toUpperCase()]);
-  const hasCome = (path: string): boolean => exists(path) && !lstatSync(path).isDirectory();
   return members.every((member) => isAsFound(root, member)) && !spellings.some(hasCome);
+}
+
+function hasCome(sidecar: string): boolean {
+  const stats = entryAt(sidecar);
+  return stats !== undefined && !stats.isDirectory() && !isLeftByReading(sidecar, stats);
 }
 
 /** True for a broken link too. */
 export function exists(path: string): boolean {
+  return entryAt(path) !== undefined;
+}
+
+function entryAt(path: string): BigIntStats | undefined {
   try {
-    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+    return lstatSync(path, { bigint: true, throwIfNoEntry: false });
   } catch (error) {
-    if (codeOf(error) === "ENAMETOOLONG") return false;
+    if (codeOf(error) === "ENAMETOOLONG") return undefined;
     throw error;
   }
 }

@@ -2,7 +2,7 @@ import type { BigIntStats } from "node:fs";
 import { lstat, readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf } from "#library";
-import { type Member, stampOf } from "./delivery.js";
+import { isLeftByReading, type Member, stampOf } from "./delivery.js";
 import { isWithin, SHELVES } from "./layout.js";
 
 /** What programs call files that they are still writing, and what they leave beside people's files. */
@@ -43,7 +43,8 @@ async function examine(root: string, skips: (name: string) => boolean, name: str
     const content = stats.isSymbolicLink() ? await linkedWithin(root, path) : stats;
     if (!content) return untouchable("is a link that leads out of the folder, or nowhere");
     if (!content.isFile()) return untouchable("is not a plain file");
-    return [{ name, stamp: stampOf(content), arrived: Number(stats.ctimeNs / 1000n) / 1000 }];
+    if (isLeftByReading(name, content)) return [];
+    return [{ name, stamp: stampOf(name, content), arrived: Number(stats.ctimeNs / 1000n) / 1000 }];
   } catch (error) {
     if (codeOf(error) !== "ENOENT") return untouchable(`cannot be read (${codeOf(error)})`);
     return name.includes("\uFFFD") ? untouchable("has a name that is not UTF-8") : [];
