@@ -85,6 +85,19 @@ test("events find a name that is used again, and nothing is overwritten", async 
   expect(read("inbox/done/a.csv")).toBe(csv(1));
 });
 
+test("results that are moved back with their file are left, so that its rejected rows load once", async () => {
+  const { once, write, list, path, ids } = site({ "inbox/a.csv": csv(1, "x") });
+  await once();
+  write("model.yaml", MODEL.replace("integer", "string"));
+  for (const name of list("failed")) renameSync(path(`inbox/failed/${name}`), path(`inbox/${name}`));
+  write("inbox/b.rejects.csv", csv(2));
+  expect((await once()).stderr).toContain('"file":"a.csv.rejects.csv","msg":"is named like');
+  expect([ids(), list()]).toEqual([
+    ["1", "x", "2"],
+    ["a.csv.rejects.csv", "a.csv.report.html", "a.csv.result.json"],
+  ]);
+});
+
 test("the longest name that a file can have still gets its result beside it", async () => {
   const { once, list } = site({ [`inbox/${"é".repeat(125)}.csv`]: csv(1) });
   expect((await once()).code).toBe(0);

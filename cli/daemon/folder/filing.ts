@@ -22,6 +22,13 @@ const REPLACED: Problem = {
   message: "the file was changed or removed after it was loaded, so it is not here; a new version counts as a new file",
 };
 
+/** Named as those that go beside a file, such as `a.csv.rejects.csv`. */
+export function isBesideName(name: string): boolean {
+  return Object.values(BESIDE).some(
+    (ending) => name.endsWith(ending) && posix.extname(name.slice(0, -ending.length)) !== "",
+  );
+}
+
 export function shelfOf({ status }: Pick<FileResult, "status">): Shelf {
   return status === "refused" ? "failed" : "done";
 }

@@ -3,6 +3,7 @@ import { lstat, readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf } from "#library";
 import { isLeftByReading, type Member, stampOf } from "./delivery.js";
+import { isBesideName } from "./filing.js";
 import { isWithin, SHELVES } from "./layout.js";
 
 /** What programs call files that they are still writing, and what they leave beside people's files. */
@@ -43,6 +44,8 @@ async function examine(root: string, skips: (name: string) => boolean, name: str
     const content = stats.isSymbolicLink() ? await linkedWithin(root, path) : stats;
     if (!content) return untouchable("is a link that leads out of the folder, or nowhere");
     if (!content.isFile()) return untouchable("is not a plain file");
+    // Moved back with their file, rejects would load its rows a second time.
+    if (isBesideName(name)) return untouchable("is named like one of the daemon's results; to load it, rename it");
     if (isLeftByReading(name, content)) return [];
     return [{ name, stamp: stampOf(name, content), arrived: Number(stats.ctimeNs / 1000n) / 1000 }];
   } catch (error) {
