@@ -98,6 +98,13 @@ test("results that are moved back with their file are left, so that its rejected
   ]);
 });
 
+test("a folder with the name of an earlier file holds nothing up", async () => {
+  const { once, list } = site({ "inbox/done/2026": "older", "inbox/2026/a.csv": csv(1) });
+  expect((await once()).code).toBe(0);
+  const [older, folder] = list("done");
+  expect([older, list(`done/${folder}`)]).toEqual(["2026", ["a.csv", "a.csv.result.json"]]);
+});
+
 test("the longest name that a file can have still gets its result beside it", async () => {
   const { once, list } = site({ [`inbox/${"é".repeat(125)}.csv`]: csv(1) });
   expect((await once()).code).toBe(0);

@@ -100,11 +100,10 @@ function moveToFree(from: string, to: string): void {
 
 function freeName(root: string, shelf: Shelf, delivery: Delivery, time: string): string {
   const { name, ending, members } = delivery;
-  const folder = posix.join(shelf, posix.dirname(name));
-  subfolder(root, folder);
+  const moment = time.replace(/[-:]|\.\d+/g, "");
+  const folder = freeFolder(root, shelf, name, moment);
   const characters = [...posix.basename(name.slice(0, name.length - ending.length))];
   while (Buffer.byteLength(characters.join("")) > MOST_STEM_BYTES) characters.pop();
-  const moment = time.replace(/[-:]|\.\d+/g, "");
   for (let tries = 0; ; tries++) {
     const mark = ["", `.${moment}`][tries] ?? `.${moment}-${tries}`;
     const candidate = `${folder}/${characters.join("")}${mark}${ending}`;
@@ -114,6 +113,17 @@ function freeName(root: string, shelf: Shelf, delivery: Delivery, time: string):
     ];
     if (!needed.some((path) => exists(join(root, path)))) return candidate;
   }
+}
+
+/** The file's own folders, on the shelf. An earlier file may have had the name of one. */
+function freeFolder(root: string, shelf: Shelf, name: string, moment: string): string {
+  let folder: string = shelf;
+  for (const step of name.split("/").slice(0, -1)) {
+    const isTaken = lstatSync(join(root, folder, step), { throwIfNoEntry: false })?.isDirectory() === false;
+    folder += isTaken ? `/${step}.${moment}` : `/${step}`;
+  }
+  subfolder(root, folder);
+  return folder;
 }
 
 /** A set keeps one stem, so that it still opens. */
