@@ -134,6 +134,14 @@ test("with a ready marker, a file waits for it and not for the clock", async () 
   expect(list()).toEqual(["a.csv"]);
 });
 
+test("a marker that is older than its file does not vouch for it", async () => {
+  const { inTurn, watch, list } = site();
+  await inTurn({ "a.csv.ready": "", "a.csv": csv(1), "b.csv": csv(2), "b.csv.ready": "" });
+  const daemon = watch(["--to", "out.db", "--ready-marker", ".ready", "--settle", "9999"]);
+  await daemon.logged({ event: "done", file: "b.csv" });
+  expect(list()).toEqual(["a.csv", "a.csv.ready"]);
+});
+
 test.each([
   [".shp", ".dbf", ".shx"],
   [".dbf", ".shx", ".shp"],

@@ -9,6 +9,8 @@ export interface Group {
   readonly arrived: number;
   /** Why it cannot be loaded as it is. */
   readonly obstacle?: string;
+  /** It has a ready marker that came after the rest. An older one may be left from an earlier file of that name. */
+  readonly isMarkedReady?: boolean;
   /** A table of its own that could also be the first part of a set, as a `.dbf` could. */
   readonly mayBeSidecar: boolean;
 }
@@ -57,6 +59,7 @@ export function group(files: readonly Found[], readers: readonly Reader[], marke
     if (awaitsOwner) missing.push(base + ownerEnding);
 
     for (const member of members) taken.add(member);
+    const arrived = Math.max(...members.map((member) => member.arrived));
     return {
       delivery: {
         name: file.name,
@@ -64,7 +67,8 @@ export function group(files: readonly Found[], readers: readonly Reader[], marke
         members: members.map(({ name, stamp }) => ({ name, stamp })),
         lacks: ownerEnding && !byName.has(fold(stem + ownerEnding)) ? [...lacks, ownerEnding] : lacks,
       },
-      arrived: Math.max(...members.map(({ arrived }) => arrived)),
+      arrived,
+      isMarkedReady: ready?.arrived === arrived,
       obstacle: obstacleOf(members, missing),
       mayBeSidecar: owner !== undefined,
     };

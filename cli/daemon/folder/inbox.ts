@@ -78,14 +78,14 @@ export class Inbox {
     return { ...known, state: "ready", reason: trouble?.message };
   }
 
-  #judge({ delivery, obstacle, mayBeSidecar }: Group, began: number): Waiting {
-    const { settle, sidecarWait, readyMarker } = this.settings;
+  #judge({ delivery, obstacle, isMarkedReady, mayBeSidecar }: Group, began: number): Waiting {
+    const { settle, sidecarWait } = this.settings;
     const id = idOf(delivery);
     const earlier = this.#waiting.get(id);
     const destination = earlier ? earlier.destination : this.router(delivery.name);
     const known = { id, delivery, destination, since: earlier?.since ?? performance.now() };
     const hindrance = obstacle ?? (destination ? undefined : "no route takes it");
-    const hasMarker = readyMarker !== undefined && !hindrance;
+    const hasMarker = isMarkedReady && !hindrance;
     const settledAt = known.since + (hasMarker ? 0 : settle * 1000);
     const readyAt = mayBeSidecar && !hasMarker && !hindrance ? known.since + sidecarWait * 1000 : settledAt;
     const due = began < settledAt ? settledAt : readyAt;
