@@ -28,6 +28,7 @@ export type Router = (name: string) => Destination | undefined;
 export async function checkRoutes({ routes, registry }: Settings): Promise<Router> {
   const routers: Router[] = [];
   for (const [index, route] of routes.entries()) {
+    assertNotPipe(route);
     const modelName = await checkModel(route, registry);
     await assertStoreTakes(route, registry);
     const named = route.table ?? modelName;
@@ -52,6 +53,15 @@ function matcherOf(globs: readonly string[]): (name: string) => boolean {
   const isWanted = compile(wanted.length > 0 ? wanted : ["**"]);
   const isExcluded = compile(globs.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1)));
   return (name) => isWanted(name.normalize()) && !isExcluded(name.normalize());
+}
+
+/** A closed pipe is no error to a load, so files would go to done/ with their rows nowhere. */
+function assertNotPipe({ to }: Route): void {
+  if (to !== "-") return;
+  const hint = "Name a database or a file.";
+  throw new UsageError("bad-option", "a watched folder cannot load to standard output, where rows can be lost", {
+    hint,
+  });
 }
 
 /** Gives the model's name, if it has one. */

@@ -92,7 +92,7 @@ function withAbsolutePaths<Options extends Partial<Route>>(options: Options, bas
   return {
     ...options,
     ...(isPath(model) && { model: resolve(base, model) }),
-    // A target with no extension is a word that a store knows, such as -.
+    // A target with no extension is a word that a store knows.
     ...(isPath(to) && /\.\w+[\\/]*$/.test(to) && { to: resolve(base, to) }),
   };
 }

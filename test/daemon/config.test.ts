@@ -53,6 +53,7 @@ test.each([
   ["bad-option", [...INTO_DB, "-o", "nonsense=1"]],
   ["bad-option", [...INTO_DB, "--listen", "nowhere"]],
   ["bad-option", []],
+  ["bad-option", ["--to", "-"]],
   ["bad-config", [...INTO_DB, "--settle", "soon"]],
   ["bad-config", ["--config", "torn.yaml"]],
 ])("%s stops it before any file is touched: %j", async (code, args) => {
