@@ -2,7 +2,7 @@ import { didYouMean, type Problem, UsageError } from "#library";
 import type { Config, DaemonOptions, Route } from "./config.js";
 import { isMapping, type Mapping } from "./file.js";
 
-const VARIABLE = /\$(\$?)\{(\w+)\}/g;
+const VARIABLE = /\$(\$?)\{([^}]*)\}/g;
 const SYNONYMS = new Map(Object.entries({ target: "to", glob: "match", files: "match", pattern: "match" }));
 /** A timer holds no more than this. */
 const MOST_SECONDS = 2_000_000;
@@ -41,8 +41,11 @@ const BOOLEAN: Kind = {
   read: (value) => [true, false].find((choice) => String(choice) === String(value)),
 };
 const TEXTS: Kind = {
-  expected: "text, or a list of texts",
-  read: (value) => ([value].flat().every(isText) ? [value].flat() : undefined),
+  expected: "text, or a list of one or more texts",
+  read(value): string[] | undefined {
+    const list = [value].flat();
+    return list.length > 0 && list.every(isText) ? list : undefined;
+  },
 };
 
 const DAEMON_KEYS: Readonly<Record<keyof DaemonOptions, Kind>> = {
@@ -144,7 +147,9 @@ export function withVariables(value: unknown, fault: (message: string) => void):
   if (typeof value !== "string") return value;
   return value.replace(VARIABLE, (whole, escaped: string, name: string) => {
     if (escaped) return whole.slice(1);
-    if (process.env[name] === undefined) fault(`needs the environment variable ${name}, which is not set`);
+    // A shell's forms, as with a default value, would otherwise become part of a target's name.
+    if (!/^\w+$/.test(name)) fault("has more than a variable's name in its braces; write $$ for a dollar sign");
+    else if (process.env[name] === undefined) fault(`needs the environment variable ${name}, which is not set`);
     return process.env[name] ?? "";
   });
 }

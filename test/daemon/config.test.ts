@@ -46,6 +46,13 @@ test("every mistake is listed at the start, and other commands still get the plu
   expect(await run(["plugins"]).done).toMatchObject({ code: 0, stdout: expect.stringContaining(".trap") });
 });
 
+test("a variable with a default is not taken for a name, nor an empty match for everything", async () => {
+  const config = `routes:\n  - to: ${variable("NAME:-out")}.db\n    match: []`;
+  const { code, stderr } = await site({ "tablift.config.yaml": config }).once([]);
+  expect(code).toBe(2);
+  for (const part of ["to: has more than a variable's name", "match: must be"]) expect(stderr).toContain(part);
+});
+
 test.each([
   ["bad-model", ["--to", "out.db", "--model", "broken.yaml"]],
   ["unknown-target", ["--to", "out.dbb"]],
