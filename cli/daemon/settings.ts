@@ -44,7 +44,7 @@ export function isPortable(value: unknown): boolean {
   return isPlain && Object.values(value).every(isPortable);
 }
 
-export async function settingsFrom(recipe: Recipe): Promise<Settings> {
+export async function settingsFrom(recipe: Recipe, defaults: Partial<typeof DEFAULTS> = {}): Promise<Settings> {
   const { cwd, options, config } = recipe;
   const shared = withAbsolutePaths(routeOptionsOf(options), cwd);
   const ownRoutes = options.routes ?? (options.to === undefined ? undefined : [{ to: options.to }]);
@@ -73,7 +73,7 @@ export async function settingsFrom(recipe: Recipe): Promise<Settings> {
     ...(config ? [config.path, ...pathsAmong(content.plugins, dirname(config.path))] : []),
   ];
   const chosen = { ...daemonOptionsOf(configured), ...daemonOptionsOf(given) };
-  return { ...DEFAULTS, ...chosen, recipe, registry, routes, ownFiles };
+  return { ...DEFAULTS, ...defaults, ...chosen, recipe, registry, routes, ownFiles };
 }
 
 function pathsAmong(plugins: unknown, base: string): string[] {

@@ -19,9 +19,8 @@ const LONGEST_REST_MS = 5000;
 const REST_PER_LOOK = 9;
 
 export async function watch(folder: string, options: WatchOptions): Promise<WatchSummary> {
-  const given = await settingsFrom(recipeOf(options));
-  // A single run cannot wait for what may never come.
-  const settings = options.once ? { ...given, sidecarWait: 0 } : given;
+  // Unless told to, a single run does not wait for what may never come.
+  const settings = await settingsFrom(recipeOf(options), options.once ? { sidecarWait: 0 } : {});
   const router = await checkRoutes(settings);
   const root = openFolder(folder);
   return new Watcher(root, settings, router, options).run();

@@ -181,6 +181,15 @@ test("a .dbf that stays alone is a table", async () => {
   expect(ids()).toEqual([7]);
 });
 
+test("a single run waits for the rest of a shapefile if it is told to", async () => {
+  const { write, watch, list } = site({ "inbox/roads.dbf": shapefile(7)[".dbf"], "inbox/z.csv": csv(1) });
+  const daemon = watch([...INTO_DB, "--once", "--sidecar-wait", "9999"]);
+  await daemon.logged({ event: "done", file: "z.csv" });
+  for (const ending of [".shx", ".shp"]) write(`inbox/roads${ending}`, shapefile(7)[ending]);
+  await daemon.logged({ event: "done", file: "roads.shp" });
+  expect([(await daemon.done).code, list()]).toEqual([0, []]);
+});
+
 test("a file that changes during its load is rolled back and tried again", async () => {
   const { path, watch, appears, remove, ids, list } = site({ "inbox/a.csv": csv(1), "pause-prepare": "" });
   const daemon = watch([...INTO_DB, "--plugin", MISHAPS]);
