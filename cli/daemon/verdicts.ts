@@ -4,8 +4,9 @@ import type { FiledFile } from "./options.js";
 
 export function summaryOf(filed: FiledFile): string {
   const { status, loaded, rejected, table, reason } = filed;
+  const warning = reason === undefined ? "" : `, with a warning: ${reason}`;
   const messages = {
-    loaded: `loaded ${counted(loaded, "row")} into ${table}${rejected > 0 ? `, and rejected ${count(rejected)}` : ""}`,
+    loaded: `loaded ${counted(loaded, "row")} into ${table}${rejected > 0 ? `, and rejected ${count(rejected)}` : warning}`,
     "already-loaded": `is in ${table} already`,
     refused: `failed: ${reason}`,
   };

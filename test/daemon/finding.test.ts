@@ -218,5 +218,6 @@ test("a file that takes another's name between commit and move is loaded too", a
   remove("pause-committed");
   const { movedTo } = await daemon.logged({ event: "done", reason: undefined });
   expect([ids(), read(`inbox/${movedTo}`)]).toEqual([[1, 2], csv(2)]);
+  expect(daemon.events().find(({ event }) => event === "done").msg).toContain("with a warning: the file was changed");
   expect(result("done/a.csv").warnings).toMatchObject([{ code: "source-replaced" }]);
 });
