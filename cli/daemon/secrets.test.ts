@@ -4,6 +4,7 @@ import { conceal, optionsWithoutSecrets, withoutSecrets } from "./secrets.js";
 test.each([
   ["postgres://me:hunter2@db:5432/gis?sslmode=require", "postgres://me@db:5432/gis?sslmode=require"],
   ["postgres://me:12?a b@c/d#@db/gis", "postgres://me@db/gis"],
+  ["postgres://me:hun?ter=2@db/gis", "postgres://me@db/gis"],
   ["postgres://db:5432/gis?user=me@work&password=hunter2", "postgres://db:5432/gis?user=me@work"],
   ["https://gis.test/FeatureServer/0?token=abc", "https://gis.test/FeatureServer/0"],
   ["dynamodb://items?partition-key=id", "dynamodb://items?partition-key=id"],

@@ -41,7 +41,9 @@ function splitTarget(target: string): { address: string; secrets: string[] } {
   });
   const url = open.length > 0 ? `${base}?${open.join("&")}` : base;
   // An @ in a parameter, as in user=me@work, ends no password.
-  const password = PASSWORD.exec(url.split(/\?\w+=/)[0] ?? "")?.[2];
+  const [head = ""] = url.split(/\?\w+=/);
+  const isCutInPassword = !head.includes("@") && !URL.canParse(head);
+  const password = PASSWORD.exec(isCutInPassword ? url : head)?.[2];
   if (password === undefined) return { address: url, secrets };
   return { address: url.replace(`:${password}@`, "@"), secrets: [...secrets, password] };
 }
