@@ -1,16 +1,19 @@
 import { randomUUID } from "node:crypto";
 import {
   accessSync,
+  closeSync,
   constants,
+  fsyncSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readFileSync,
   realpathSync,
   renameSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { join, sep } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { codeOf, UsageError } from "#library";
 
 /** Of result files, queued jobs and everything under `.tablift`. */
@@ -70,6 +73,20 @@ export function writeWhole(path: string, text: string, flush = false): void {
   const draft = `${path}.${randomUUID()}.part`;
   writeFileSync(draft, text, { flag: "wx", flush });
   renameSync(draft, path);
+  if (flush) flushFolder(dirname(path));
+}
+
+/** A new name is on disk only when its folder is. */
+function flushFolder(path: string): void {
+  let folder: number | undefined;
+  try {
+    folder = openSync(path, "r");
+    fsyncSync(folder);
+  } catch {
+    // Windows and some shares cannot flush a folder.
+  } finally {
+    if (folder !== undefined) closeSync(folder);
+  }
 }
 
 /** Undefined if it is not there, or was cut short by a power cut. */
