@@ -162,17 +162,25 @@ test.each([
   expect([list(), ids()]).toEqual([[], [0, 1, 7]]);
 });
 
-test("a database with a write-ahead log is not changed by being read, and a full log moves with it", async () => {
+test("a database moves with its write-ahead log, which reading does not change", async () => {
   const { path, once, ids, list } = site();
-  const create = (name: string, id: number) =>
-    new Database(path(name)).exec(`pragma journal_mode = wal; create table t as select ${id} as id, 'a' as name`);
-  create("inbox/closed.db", 1).close();
-  const open = create("open.db", 2);
-  for (const ending of ["", "-wal", "-shm"]) copyFileSync(path(`open.db${ending}`), path(`inbox/open.db${ending}`));
+  const open = new Database(path("a.db")).exec("pragma journal_mode = wal; create table t as select 1 id, 'a' name");
+  for (const ending of ["", "-wal", "-shm"]) copyFileSync(path(`a.db${ending}`), path(`inbox/a.db${ending}`));
   open.close();
   const { code, stderr } = await once();
-  expect([code, stderr.includes("changed"), ids()]).toEqual([0, false, [1, 2]]);
-  expect(list("done").filter((name) => !name.endsWith(".json"))).toEqual(["closed.db", "open.db", "open.db-wal"]);
+  expect([code, stderr.includes("changed"), ids()]).toEqual([0, false, [1]]);
+  expect(list("done")).toEqual(["a.db", "a.db-wal", "a.db.result.json"]);
+});
+
+test("an empty log that appears during a database's load is no change", async () => {
+  const { path, write, watch, appears, remove } = site({ "pause-prepare": "" });
+  new Database(path("inbox/a.db")).exec("create table t as select 1 id, 'a' name").close();
+  const daemon = watch([...INTO_DB, "--plugin", MISHAPS, "--once"]);
+  await appears("at-prepare");
+  write("inbox/a.db-wal");
+  remove("pause-prepare");
+  await daemon.done;
+  expect(daemon.events().map(({ event }) => event)).toEqual(["watching", "done", "stopped"]);
 });
 
 test("a .dbf that stays alone is a table", async () => {
