@@ -2,7 +2,7 @@
 
 import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createRegistry, defineReader, defineStore, StoreError } from "tablift";
+import { createRegistry, DataError, defineReader, defineStore, StoreError } from "tablift";
 
 const hoard = [];
 const DEEDS = {
@@ -16,6 +16,9 @@ const DEEDS = {
     if (!existsSync("soured")) writeFileSync("soured", String(process.pid));
     if (readFileSync("soured", "utf8") === String(process.pid)) throw new Error("this process cannot read it");
     return [{ read: () => [{ records: [{ id: "1", name: "a" }], positions: [1] }] }];
+  },
+  waver() {
+    throw new DataError("source-changed", "it changed");
   },
   stall: () => new Promise(() => {}),
   hoard() {

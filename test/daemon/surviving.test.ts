@@ -192,6 +192,13 @@ test("a file on which a working store breaks off each time is failed in the end"
   expect(result("failed/a.csv").errors[0].message).toContain("the row is too large");
 });
 
+test("a file that only seems to change is failed in the end, and the next one loads", async () => {
+  const { inTurn, once, result, ids } = site();
+  await inTurn({ "a.trap": "waver", "b.csv": csv(1) });
+  expect([(await once(WITH_MISHAPS)).code, (await once(WITH_MISHAPS)).code]).toEqual([3, 1]);
+  expect([result("failed/a.trap").errors[0].code, ids()]).toEqual(["source-changed", [1]]);
+});
+
 test("state in a later format is not guessed at", async () => {
   const { once, list } = site({ "inbox/a.csv": csv(1), "inbox/.tablift/work/x.progress.json": '{"version":2}' });
   expect(await once()).toMatchObject({ code: 3, stderr: expect.stringContaining("unknown-version") });

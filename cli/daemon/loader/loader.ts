@@ -22,8 +22,8 @@ export type Outcome =
   | { readonly kind: "rolled-back" }
   /** No fault of the file. If it is `passing`, the whole target is affected. */
   | { readonly kind: "hindered"; readonly problem: Problem; readonly passing: boolean }
-  /** The store broke off for a reason that may lie in the file. */
-  | { readonly kind: "store-fault"; readonly problem: Problem }
+  /** The store or the reader broke off, for a reason that may lie in the file. */
+  | { readonly kind: "broken-off"; readonly problem: Problem }
   /** The loading process ended: by itself if it `crashed`, or from outside if it was `killed`. */
   | { readonly kind: "crashed" | "killed"; readonly problem: Problem };
 
