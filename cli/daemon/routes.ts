@@ -5,8 +5,8 @@ import type { Route } from "../config/config.js";
 import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 
-/** What the library calls the table of records that have no file, when the model does not name it. */
-const UNNAMED = "input";
+/** The table of a model with no name is called after the file, so this is a name that no model would have. */
+const UNNAMED = "unnamed-4f1c9a7e";
 const ANY_MODEL = { fields: [{ name: "key" }], primaryKey: ["key"] };
 
 /** Where one file goes. */
@@ -29,9 +29,9 @@ export async function checkRoutes({ routes, registry }: Settings): Promise<Route
   const routers: Router[] = [];
   for (const [index, route] of routes.entries()) {
     assertNotPipe(route);
-    const modelName = await checkModel(route, registry);
+    await checkOptions(route, registry);
     await assertStoreTakes(route, registry);
-    const named = route.table ?? modelName;
+    const named = route.table ?? (await modelNameOf(route));
     const matches = matcherOf([route.match ?? "**"].flat());
     const target = withoutSecrets(route.to);
     routers.push((name) => {
@@ -64,18 +64,15 @@ function assertNotPipe({ to }: Route): void {
   });
 }
 
-/** Gives the model's name, if it has one. */
-async function checkModel(route: Route, registry: Registry): Promise<string | undefined> {
+async function checkOptions(route: Route, registry: Registry): Promise<void> {
   // With no model there are no fields until a file comes, and the other options are checked against a stand-in.
   const fields = route.model === undefined && { model: ANY_MODEL, select: undefined };
-  const { table } = await check([], {
-    ...route,
-    ...fields,
-    to: undefined,
-    table: undefined,
-    part: undefined,
-    registry,
-  });
+  await check([], { ...route, ...fields, to: undefined, table: undefined, part: undefined, registry });
+}
+
+async function modelNameOf({ model, sourceCrs }: Route): Promise<string | undefined> {
+  if (model === undefined) return undefined;
+  const { table } = await check({ name: `${UNNAMED}.json`, data: Buffer.from("[]") }, { model, sourceCrs });
   return table === UNNAMED ? undefined : table;
 }
 

@@ -22,6 +22,15 @@ routes:
   expect(stderr).toContain('"file":"north/draft.csv","msg":"no route takes it"');
 });
 
+test.each([
+  ["name: input", "input"],
+  ["", "a"],
+])("a model that begins with '%s' loads a.csv into %s", async (name, table) => {
+  const { once, ids } = site({ "model.yaml": MODEL.replace("name: items", name), "inbox/a.csv": csv(1) });
+  await once();
+  expect(ids(table)).toEqual([1]);
+});
+
 test("a TypeScript configuration may hold models with functions, and plugins", async () => {
   const config = `
 import { type Config, defineModel, defineReader } from "tablift";
