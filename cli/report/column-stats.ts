@@ -14,6 +14,7 @@ const MOST_COUNTED = 32;
 const LABEL_LENGTH = 40;
 /** What `--provenance` adds is not the sender's data, and it holds local paths. */
 const PROVENANCE = /^_tablift_(?:load|file|at)$/i;
+const PLAIN_DECIMAL = /^(-?\d+)(?:\.(\d+))?$/;
 const NUMERIC: ReadonlySet<ColumnType> = new Set(["integer", "number", "decimal"]);
 const TEMPORAL: ReadonlySet<ColumnType> = new Set(["date", "time", "datetime"]);
 
@@ -99,13 +100,12 @@ export class ColumnStats {
   }
 
   #measure(cell: Scalar, number: number): void {
-    // Neighbouring 64-bit integers round to one double, so they are compared as they are.
-    const isLong = typeof cell === "bigint";
-    if (number < this.#low || (isLong && cell < BigInt(this.lowest ?? 0))) {
+    // Neighbouring long integers and decimals round to one double, so a tie goes by their digits.
+    if (number < this.#low || (number === this.#low && isBelow(cell, this.lowest))) {
       this.#low = number;
       this.lowest = cell;
     }
-    if (number > this.#high || (isLong && cell > BigInt(this.highest ?? 0))) {
+    if (number > this.#high || (number === this.#high && isBelow(this.highest, cell))) {
       this.#high = number;
       this.highest = cell;
     }
@@ -119,6 +119,16 @@ export class ColumnStats {
     else if (key === undefined || this.counts.size === MOST_COUNTED) this.counts = undefined;
     else this.counts.set(copy(key), { count: 1 });
   }
+}
+
+function isBelow(a: Scalar | undefined, b: Scalar | undefined): boolean {
+  if (a === b) return false;
+  const [first, second] = [a, b].map((value) => PLAIN_DECIMAL.exec(String(value)));
+  if (!first || !second) return false;
+  const scale = Math.max(first[0].length, second[0].length);
+  const scaled = ([, whole = "", fraction = ""]: RegExpExecArray): bigint =>
+    BigInt(whole + fraction.padEnd(scale, "0"));
+  return scaled(first) < scaled(second);
 }
 
 function copy(cell: Scalar): Scalar {

@@ -55,6 +55,7 @@ describe("a column", () => {
     ["integer", range(9).map((index) => 2n ** 62n + BigInt(index)), "4611686018427387904 4611686018427387912"],
     ["number", [...range(9), Number.NaN, Infinity], "0 8 Not drawn: 2"],
     ["decimal", range(12).map((index) => `${index}.50`), "0.50 11.50"],
+    ["decimal", [4, 1, 9, 2, 3, 5].map((last) => `-0.1000000000000000000${last}`), "00009 -0.10000000000000000001"],
     ["date", range(9).map((index) => `000${index + 1}-01-01`), "0001-01-01 0009-01-01"],
     ["time", range(9).map((index) => `0${index}:00:00+02:00`), "00:00:00+02:00 08:00:00+02:00"],
     ["datetime", range(9).map((index) => `2026-05-03T0${index}:00:00Z`), "2026-05-03 00:00:00Z 2026-05-03 08:00:00Z"],
