@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Problem } from "#library";
-import { count, counted, printable } from "../../terminal/output.js";
+import { html, Markup } from "../../report/html.js";
+import { count, counted } from "../../terminal/output.js";
 import { MOST_RECENT, type Recent } from "../folder/recent.js";
 import { STYLE } from "./style.js";
 
@@ -42,32 +43,32 @@ export function statusPage(status: Status): string {
     .slice(0, MOST_WAITING);
   const unshown = waiting.length - shown.length;
   const lately = ({ length }: readonly Recent[]): string => (length < MOST_RECENT ? count(length) : `last ${length}`);
-  return `<!doctype html>
+  return html`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="refresh" content="30">
 <link rel="icon" href="data:,">
-<title>${text(basename(root))} · tablift</title>
-<style>${STYLE}</style>
+<title>${basename(root)} · tablift</title>
+<style>${new Markup(STYLE)}</style>
 </head>
 <body>
 <header>
-<h1>${text(basename(root))} <span class="tag ${tone}">${verdict}</span></h1>
-<p class="aside">${text(root)}</p>
-${obstacles.map(({ message }) => `<p class="notice">${text(message)}</p>`).join("\n")}
+<h1>${basename(root)} <span class="tag ${tone}">${verdict}</span></h1>
+<p class="aside">${root}</p>
+${obstacles.map(({ message }) => html`<p class="notice">${message}</p>`)}
 </header>
 <main>
 ${section("Waiting", count(waiting.length), shown.map(waitingItem), "Nothing is waiting.")}
-${unshown > 0 ? `<p class="aside">And ${count(unshown)} more.</p>` : ""}
+${unshown > 0 && html`<p class="aside">And ${count(unshown)} more.</p>`}
 ${section("Failed", lately(failed), failed.map(failedItem), "Nothing has failed.")}
 ${section("Loaded", lately(done), done.map(doneItem), "Nothing has been loaded yet.")}
 </main>
 <footer class="aside">tablift, at ${time(new Date().toISOString())}. Times are UTC.</footer>
 </body>
 </html>
-`;
+`.source;
 }
 
 function verdictOf({ isStandingBy, obstacles }: Status): [tone: string, verdict: string] {
@@ -75,41 +76,38 @@ function verdictOf({ isStandingBy, obstacles }: Status): [tone: string, verdict:
   return isStandingBy ? ["plain", "Standing by"] : ["good", "Watching"];
 }
 
-function section(title: string, amount: string, items: readonly string[], whenEmpty: string): string {
-  const list = items.length > 0 ? `<ul>${items.join("\n")}</ul>` : `<p class="empty">${whenEmpty}</p>`;
-  return `<section id="${title.toLowerCase()}"><h2>${title} <span class="aside">${amount}</span></h2>${list}</section>`;
+function section(title: string, amount: string, items: readonly Markup[], whenEmpty: string): Markup {
+  const list = items.length > 0 ? html`<ul>${items}</ul>` : html`<p class="empty">${whenEmpty}</p>`;
+  return html`<section id="${title.toLowerCase()}"><h2>${title} <span class="aside">${amount}</span></h2>${list}</section>`;
 }
 
-function waitingItem({ file, table, state, reason }: Line): string {
+function waitingItem({ file, table, state, reason }: Line): Markup {
   const tone = state === "held" || state === "left" ? "warn" : "plain";
   const facts = [
-    table === undefined || state === "left" ? "" : `for ${text(table)}`,
-    `<span class="tag ${tone}">${STATE_NAMES[state]}</span>`,
+    table !== undefined && state !== "left" && `for ${table}`,
+    html`<span class="tag ${tone}">${STATE_NAMES[state]}</span>`,
   ];
   return item(file, facts, reason);
 }
 
-function failedItem({ id, file, rejected, reason, finishedAt }: Recent): string {
-  const bad = rejected > 0 ? `<span class="bad">${count(rejected)} rejected</span>` : "";
-  return item(file, [bad, `<a href="reports/${text(id)}">Report</a>`, time(finishedAt)], reason);
+function failedItem({ id, file, rejected, reason, finishedAt }: Recent): Markup {
+  return item(file, [rejections(rejected), html`<a href="reports/${id}">Report</a>`, time(finishedAt)], reason);
 }
 
-function doneItem({ file, status, table, loaded, rejected, reason, finishedAt }: Recent): string {
-  const rows = `${status === "loaded" ? `${counted(loaded, "row")} into` : "already in"} ${text(table)}`;
-  const bad = rejected > 0 ? `<span class="bad">${count(rejected)} rejected</span>` : "";
-  return item(file, [rows, bad, time(finishedAt)], reason);
+function doneItem({ file, status, table, loaded, rejected, reason, finishedAt }: Recent): Markup {
+  const rows = `${status === "loaded" ? `${counted(loaded, "row")} into` : "already in"} ${table}`;
+  return item(file, [rows, rejections(rejected), time(finishedAt)], reason);
 }
 
-/** @param facts Markup. The others are text. */
-function item(file: string, facts: readonly string[], reason: string | undefined): string {
-  const spans = facts.filter(Boolean).map((fact) => `<span>${fact}</span>`);
-  return `<li><b>${text(file)}</b><span class="facts">${spans.join("")}</span>${reason ? `<p>${text(reason)}</p>` : ""}</li>`;
+function rejections(rejected: number): Markup | false {
+  return rejected > 0 && html`<span class="bad">${count(rejected)} rejected</span>`;
 }
 
-function time(iso: string): string {
-  return `<time>${text(iso.slice(0, 19).replace("T", " "))}</time>`;
+function item(file: string, facts: readonly (Markup | string | false)[], reason: string | undefined): Markup {
+  const spans = facts.filter(Boolean).map((fact) => html`<span>${fact}</span>`);
+  return html`<li><b>${file}</b><span class="facts">${spans}</span>${reason && html`<p>${reason}</p>`}</li>`;
 }
 
-function text(raw: string): string {
-  return printable(raw).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+function time(iso: string): Markup {
+  return html`<time>${iso.slice(0, 19).replace("T", " ")}</time>`;
 }
