@@ -13,7 +13,7 @@ import type { Settings } from "./settings.js";
 import { troubleOf } from "./trouble.js";
 import { keptFailing, outcomeUnknown, summaryOf } from "./verdicts.js";
 
-const MOST_FAULTS = { crashed: 3, "broken-off": 6 };
+const MOST_FAULTS = { crashed: 3, faulted: 6 };
 /** Restarts are no fault of a file. But so many in a row, all during one file, are the system ending what it loads. */
 const MOST_KILLS = 25;
 const KILLED: Problem = { code: "load-killed", message: "the load was killed" };
@@ -103,7 +103,7 @@ class Attempt {
     if (failure) return this.#conclude({ kind: "hindered", problem: troubleOf(failure), passing: false });
     // No new version will come to end this, so it must count, or the table would wait for ever.
     const isUnsteady = outcome.kind === "rolled-back" && !signal.aborted && isUnchanged(root, this.delivery);
-    return this.#conclude(isUnsteady ? { kind: "broken-off", problem: UNSTEADY } : outcome);
+    return this.#conclude(isUnsteady ? { kind: "faulted", problem: UNSTEADY } : outcome);
   }
 
   #permit(intent: Intent | undefined): boolean {
@@ -129,7 +129,7 @@ class Attempt {
     }
 
     const { kind, problem } = outcome;
-    const isFault = kind === "crashed" || kind === "broken-off";
+    const isFault = kind === "crashed" || kind === "faulted";
     const faults = this.#progress.faults + Number(isFault);
     this.#save({ faults, trouble: problem, ...(kind !== "killed" && { kills: 0 }) });
     if (isFault && faults >= MOST_FAULTS[kind] && !(hasDied && intent && !intent.commit)) {

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import picomatch from "picomatch";
 import { check, history, type Registry, UsageError } from "#library";
@@ -6,7 +7,7 @@ import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 
 /** The table of a model with no name is called after the file, so this is a name that no model would have. */
-const UNNAMED = "unnamed-4f1c9a7e";
+const UNNAMED = randomUUID();
 const ANY_MODEL = { fields: [{ name: "key" }], primaryKey: ["key"] };
 
 /** Where one file goes. */

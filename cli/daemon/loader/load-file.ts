@@ -117,7 +117,7 @@ export class FileLoad {
     if (signal?.aborted || problem.code === "source-changed") return { kind: "rolled-back" };
     if (error instanceof StoreError) {
       const mayBeFile = !error.passing && error.code === "store-failed" && this.#storeCalls.answered > 0;
-      return mayBeFile ? { kind: "broken-off", problem } : { kind: "hindered", problem, passing: error.passing };
+      return mayBeFile ? { kind: "faulted", problem } : { kind: "hindered", problem, passing: error.passing };
     }
     const isOfSetup = error instanceof UsageError && (await this.#comesWithoutFile(error));
     return isOfSetup ? { kind: "hindered", problem, passing: false } : undefined;

@@ -23,7 +23,7 @@ export type Outcome =
   /** No fault of the file. If it is `passing`, the whole target is affected. */
   | { readonly kind: "hindered"; readonly problem: Problem; readonly passing: boolean }
   /** The store or the reader broke off, for a reason that may lie in the file. */
-  | { readonly kind: "broken-off"; readonly problem: Problem }
+  | { readonly kind: "faulted"; readonly problem: Problem }
   /** The loading process ended: by itself if it `crashed`, or from outside if it was `killed`. */
   | { readonly kind: "crashed" | "killed"; readonly problem: Problem };
 
