@@ -35,7 +35,12 @@ const dialect: Dialect = {
   lengthFunction: ({ type }) => (type === "binary" ? "LENGTH" : "CHAR_LENGTH"),
 };
 
-export async function createTableSql(session: Session, table: TableName, plan: LoadPlan): Promise<string> {
+export async function createTableSql(
+  session: Session,
+  table: TableName,
+  plan: LoadPlan,
+  indexes: readonly string[] = [],
+): Promise<string> {
   const { foreignKeys, borrowed } = await resolveReferences(session, plan);
   const allKeys = [plan.primaryKey, ...plan.uniqueKeys, ...plan.foreignKeys.flatMap((key) => keysOf(key))];
   const isLong = (name: string): boolean =>
@@ -55,7 +60,7 @@ export async function createTableSql(session: Session, table: TableName, plan: L
   // An AUTO_INCREMENT column must lead an index.
   const unindexed = plan.columns.filter(({ name, generated }) => generated && plan.primaryKey[0] !== name);
   definitions.push(...keyClauses({ ...plan, foreignKeys }, table.sql, dialect));
-  definitions.push(...unindexed.map(({ name }) => `KEY (${quote(name)})`));
+  definitions.push(...unindexed.map(({ name }) => `KEY (${quote(name)})`), ...indexes);
   return `CREATE TABLE ${table.sql} (${definitions.join(", ")}) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`;
 }
 

@@ -15,6 +15,9 @@ import { defaultDatabase, type TableName, tableName } from "./names.js";
 import { Session } from "./session.js";
 import { literal } from "./syntax.js";
 
+/** Text is indexed by its start. A table's name and a hash have at most 64 characters. */
+const INDEX = "KEY standing (voided, table_name(64), content_hash(64))";
+
 /** One table's entries. The ledger lives in that table's database. */
 export class Ledger implements TableEntries {
   private readonly ledger: TableName;
@@ -26,13 +29,17 @@ export class Ledger implements TableEntries {
     private readonly table: TableName,
   ) {
     this.ledger = tableName(table.database, LEDGER_TABLE);
-    this.isLive = `CAST(table_name AS BINARY) = CAST(${literal(table.name)} AS BINARY) AND voided = 0`;
+    const name = literal(table.name);
+    // The plain comparison can use the index, and the binary one tells `a` from `A`.
+    this.isLive = `voided = 0 AND table_name = ${name} AND CAST(table_name AS BINARY) = CAST(${name} AS BINARY)`;
   }
 
   async check(): Promise<void> {
-    const rows = await ifTableExists(this.query(`SELECT MAX(format_version) AS version FROM ${this.ledger.sql}`));
+    // No version writes after a later one, so the last entry has the highest.
+    const newest = `SELECT format_version FROM ${this.ledger.sql} ORDER BY id DESC LIMIT 1`;
+    const rows = await ifTableExists(this.query(newest));
     this.exists = rows !== undefined;
-    checkLedgerVersion(rows?.[0]?.version ?? null);
+    checkLedgerVersion(rows?.[0]?.format_version);
   }
 
   async find(contentHash: string): Promise<LedgerEntry | undefined> {
@@ -64,7 +71,7 @@ export class Ledger implements TableEntries {
   private async create(): Promise<void> {
     const other = await Session.open(this.session.context);
     try {
-      const sql = await createTableSql(other, this.ledger, LEDGER_PLAN);
+      const sql = await createTableSql(other, this.ledger, LEDGER_PLAN, [INDEX]);
       await this.query(sql.replace("CREATE TABLE", "CREATE TABLE IF NOT EXISTS"), other);
     } finally {
       await other.close();

@@ -72,11 +72,13 @@ export class Ledger implements TableEntries {
     await lockTable(this.session, this.ledger);
     if (await this.exists()) return;
     await createTable(this.session, this.ledger, LEDGER_PLAN);
+    await this.query(`CREATE INDEX ON ${this.ledger.sql} (table_name, content_hash) WHERE voided = 0`);
   }
 
+  /** No version writes after a later one, so the last entry has the highest. */
   private async checkVersion(): Promise<void> {
-    const [newest] = await this.query(`SELECT max(format_version) AS version FROM ${this.ledger.sql}`);
-    checkLedgerVersion(newest?.version);
+    const [newest] = await this.query(`SELECT format_version FROM ${this.ledger.sql} ORDER BY id DESC LIMIT 1`);
+    checkLedgerVersion(newest?.format_version);
   }
 
   private async exists(): Promise<boolean> {
