@@ -5,6 +5,7 @@ import type { TableColumn } from "./catalog.js";
 import { type Codec, toSql } from "./codecs.js";
 import { type Condition, isRowLeftOut, rowFault, toRefusal } from "./errors.js";
 import type { TableName } from "./names.js";
+import { createSeenKeys, needsSeenKeys, noteKeys } from "./seen-keys.js";
 import type { Session } from "./session.js";
 import { quote } from "./syntax.js";
 
@@ -43,6 +44,7 @@ export async function sendStatements(session: Session, to: Destination, lines: r
   // An UPDATE names the table and the columns again for each row, and may test its key twice.
   const overhead = Buffer.byteLength(insertSql(to, [])) + 100 + to.fields.length * 16;
   const keyFields = to.fields.flatMap(({ column }, at) => (to.key.includes(column.name) ? [at] : []));
+  if (watchesKey(to)) await session.execute(createSeenKeys(to.table, keyColumns(to)));
   const room = session.server.maxPacket - overhead;
   const refusals: Refusal[] = [];
   let rows: Row[] = [];
@@ -69,6 +71,15 @@ export async function sendStatements(session: Session, to: Destination, lines: r
     size += row.size;
   }
   return [...refusals, ...(await sendRows(session, to, rows))];
+}
+
+function keyColumns({ fields, key }: Destination): TableColumn[] {
+  return fields.map(({ column }) => column).filter(({ name }) => key.includes(name));
+}
+
+function watchesKey(to: Destination): boolean {
+  const columns = keyColumns(to);
+  return columns.length === to.key.length && needsSeenKeys(columns);
 }
 
 async function sendRows(session: Session, to: Destination, rows: readonly Row[]): Promise<Refusal[]> {
@@ -126,11 +137,19 @@ const CHANGED_BY_UPDATE: Condition = { errno: 1265, message: "the server would c
  * for every NOT NULL column. Even in strict mode some changes are only notes, so a note is a fault too.
  */
 async function writeStrictly(session: Session, to: Destination, rows: readonly Row[]): Promise<Condition | undefined> {
-  const hasKey = to.key.length > 0 && to.key.every((name) => to.fields.some(({ column }) => column.name === name));
+  const key = keyColumns(to);
+  const hasKey = key.length > 0 && key.length === to.key.length;
   const updates = hasKey ? rows.map((row) => updateSql(to, row)) : [];
   let added = rows;
   if (hasKey) {
-    const [, ...outcomes] = await session.execute(["SAVEPOINT attempt", ...updates].join("; "));
+    const start = ["SAVEPOINT attempt"];
+    if (watchesKey(to)) {
+      const keys = rows.map(({ values }) =>
+        values.filter((_, at) => key.some((part) => part === to.fields[at]?.column)),
+      );
+      start.push(noteKeys(to.table, key, keys));
+    }
+    const outcomes = (await session.execute([...start, ...updates].join("; "))).slice(start.length);
     // Only the last statement's warnings can be read.
     if (outcomes.slice(0, -1).some((outcome) => outcome.warningStatus > 0)) return CHANGED_BY_UPDATE;
     const complaint = await session.complaint(outcomes.at(-1));

@@ -15,6 +15,8 @@ export interface TableColumn extends ExistingColumn {
   readonly fixed: boolean;
   /** It takes strings that are spelled differently for equal. */
   readonly folds: boolean;
+  /** Ready for SQL, if its type has one. */
+  readonly collation?: string;
 }
 
 export interface Table extends ExistingTable {
@@ -31,6 +33,7 @@ interface ColumnRow extends NativeType {
   readonly identity: string | null;
   readonly fixed: boolean;
   readonly folds: boolean;
+  readonly collation: string | null;
   readonly labels: string[];
   readonly checks: string | null;
 }
@@ -50,6 +53,7 @@ const COLUMNS = `
     CASE WHEN attidentity <> '' THEN pg_get_serial_sequence(attrelid::regclass::text, attname) END AS identity,
     attidentity = 'a' AS fixed,
     typname = 'citext' OR attcollation IN (SELECT oid FROM pg_collation WHERE NOT collisdeterministic) AS folds,
+    (SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation WHERE oid = attcollation) AS collation,
     ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = type ORDER BY enumsortorder) AS labels,
     (SELECT string_agg(pg_get_constraintdef(oid), ' ') FROM pg_constraint
      WHERE conrelid = attrelid AND contype = 'c' AND conkey = ARRAY[a.attnum]) AS checks
@@ -109,6 +113,7 @@ async function describeColumn(session: Session, row: ColumnRow): Promise<TableCo
     sequence,
     fixed: row.fixed,
     folds: row.folds,
+    collation: row.collation ?? undefined,
     hasDefault: row.default !== null || sequence !== undefined,
     default: row.default === null ? undefined : constantOf(row.default, traits.type),
     enum: row.name === "enum" ? row.labels : undefined,

@@ -7,6 +7,7 @@ import type { TableColumn } from "./catalog.js";
 import type { Codec } from "./codecs.js";
 import { CHANGED_STATE, FATAL_STATES, type RowFault, toRefusal } from "./errors.js";
 import type { TableName } from "./names.js";
+import { createSeenKeys, needsSeenKeys, refuseSeenKeys } from "./seen-keys.js";
 import type { Session } from "./session.js";
 
 export interface Field {
@@ -37,6 +38,7 @@ export async function createStage(session: Session, destination: Destination): P
   const settings = ["seqscan", "hashjoin", "mergejoin"].map((plan) => `SET enable_${plan} = off`).join(" ");
   await session.query(`
     ${DROP_STAGE};
+    ${watchesKey(destination) ? createSeenKeys(destination.table, destination.key) : ""}
     CREATE TABLE ${STAGE} (n bigint GENERATED ALWAYS AS IDENTITY (CACHE 10000) ${columns}) ON COMMIT DROP;
     CREATE FUNCTION ${PUT}(tablift_rows ${STAGE}[])
     RETURNS TABLE (tablift_n bigint, tablift_state text, tablift_message text, tablift_detail text, tablift_column text)
@@ -64,6 +66,7 @@ function putFunction(destination: Destination): string {
     BEGIN
       BEGIN
         ${destination.fields.map(refuseChanged).join("")}
+        ${refuseRepeats(destination)}
         ${refuseRenumbering(destination)}
         ${update(destination)}
         ${insert(destination)}
@@ -99,6 +102,20 @@ function refuseChanged({ column, codec }: Field, index: number): string {
     END IF;`;
 }
 
+function watchesKey({ fields, key }: Destination): boolean {
+  const parts = fields.map(({ column }) => column).filter(({ name }) => key.includes(name));
+  return parts.length === key.length && needsSeenKeys(parts);
+}
+
+function refuseRepeats(destination: Destination): string {
+  if (!watchesKey(destination)) return "";
+  const { fields, key } = destination;
+  const values = key.flatMap((name) =>
+    fields.flatMap((field, index) => (field.column.name === name ? stagedValue(field, index) : [])),
+  );
+  return refuseSeenKeys(key, `SELECT ${values} FROM ${ROWS}`, "tablift_size");
+}
+
 function refuseRenumbering(destination: Destination): string {
   const { table, fields, key } = destination;
   const checks = fields.map((field, index) => {
@@ -120,11 +137,13 @@ function stagedValue({ codec }: Field, index: number): string {
 /** False if the rows lack a part of the key, for then they are all new. */
 function matchesKey({ fields, key }: Destination): string {
   const parts = fields.flatMap((field, index) => {
-    const { name, folds } = field.column;
+    const { name, folds, collation } = field.column;
     if (!key.includes(name)) return [];
     const [stored, given] = [`t.${quoteName(name)}`, stagedValue(field, index)];
-    // Two rows of a file whose keys differ in letter case alone must not overwrite one another.
-    return `${stored} = ${given}${folds ? ` AND ${stored}::text COLLATE "C" = ${given}::text` : ""}`;
+    // Decoded text has the collation "C", under which the key's index could not be used.
+    const equal = `${stored} = ${given}${collation ? ` COLLATE ${collation}` : ""}`;
+    // A row must not overwrite one whose key differs in letter case alone.
+    return folds ? `${equal} AND ${stored}::text COLLATE "C" = ${given}::text` : equal;
   });
   return parts.length === key.length ? parts.join(" AND ") : "false";
 }

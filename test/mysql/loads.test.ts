@@ -120,6 +120,26 @@ describe.skipIf(!hasMariadb("MariaDB loads"))("MariaDB", () => {
     });
   });
 
+  test.each([
+    ["UUID", "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11", "A0EEBC999C0B4EF8BB6D6BB9BD380A11"],
+    ["INET6", "::1", "0::1"],
+  ])("two spellings of one %s key in an upsert are a duplicate", async (type, first, second) => {
+    await db.sql(`CREATE TABLE t (v VARCHAR(9) CHECK (v <> 'bad'), id ${type}, n TEXT)`);
+    const model = { fields: [{ name: "id" }, { name: "n" }, { name: "v" }], primaryKey: ["n", "id"] };
+    for (const value of ["new", "changed"]) {
+      const lines = [
+        "id,n,v",
+        `${first.toUpperCase()},b,bad`,
+        `${first},a,${value}`,
+        `${second},a,lost`,
+        `${second},b,other`,
+      ];
+      const result = await db.load(lines, { model, mode: "upsert" });
+      expect(rejections(result)).toEqual(["line 2: store-refused", "line 4: duplicate-key"]);
+      expect(await db.column("SELECT v FROM t ORDER BY n")).toEqual([value, "other"]);
+    }
+  });
+
   describe("names", () => {
     test.each(["append", "upsert"])("may hold anything, in %s", async (mode) => {
       const names = ["select", "a`b'c\\", "? ; --", "Mixed"];
@@ -146,6 +166,29 @@ describe.skipIf(!hasMariadb("MariaDB loads"))("MariaDB", () => {
       await db.load(["id", "1"]);
       await db.load(["id", "2"], { mode: "replace", ledger: false });
       expect(await db.load(["id", "1"])).toMatchObject({ status: "loaded" });
+    });
+
+    test("is not read through, and serves a user who may only read it and add to it", async () => {
+      await db.load(["id", "1"]);
+      await db.sql(`
+        INSERT INTO _tablift_loads SELECT seq, 1, '', 't', '', seq, '', '', 0, 0, 0, 0, '', 1 FROM seq_2_to_5000;
+        ANALYZE TABLE _tablift_loads; CREATE OR REPLACE USER adder; GRANT SELECT, INSERT ON test.* TO adder;
+        SET GLOBAL userstat = 1`);
+      const to = db.url.replace("root@", "adder@");
+      expect(await db.load(["id", "2"], { to })).toMatchObject({ status: "loaded" });
+      expect(await db.load(["id", "2"], { to })).toMatchObject({ status: "already-loaded" });
+      await db.load(["id", "3"], { mode: "replace" });
+      const [read] = await db.column(
+        "SELECT ROWS_READ FROM information_schema.TABLE_STATISTICS WHERE TABLE_NAME = '_tablift_loads'",
+      );
+      expect(Number(read)).toBeLessThan(50);
+    });
+
+    test("is refused once a later version has written to it", async () => {
+      await db.load(["id", "1"]);
+      await db.load(["id", "2"]);
+      await db.sql("UPDATE _tablift_loads SET format_version = 2 WHERE id = 2");
+      await expect(db.load(["id", "3"])).rejects.toMatchObject({ code: "ledger-too-new" });
     });
 
     test.each(["INSERT ON t", "SELECT, INSERT ON test.*"])("can be done without, given %s", async (grant) => {

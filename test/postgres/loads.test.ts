@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import pg from "pg";
-import { check, history } from "tablift";
+import { check, history, load } from "tablift";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { eventually, freePort } from "../support/ports.js";
 import { hasPostgres } from "../support/postgres.js";
@@ -17,6 +17,20 @@ describe.skipIf(!hasPostgres("PostgreSQL loads"))("PostgreSQL", () => {
     await client.query(sql);
     return client;
   }
+
+  /** How many rows have been read without an index. A session's counts are published as it ends. */
+  async function rowsScanned(table: string): Promise<number> {
+    const others = "SELECT FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()";
+    await eventually(async () => (await db.sql(others)).length === 0, "the other sessions to end");
+    return Number(await db.column(`SELECT seq_tup_read FROM pg_stat_user_tables WHERE relname = '${table}'`));
+  }
+
+  test.each(["text", "varchar(9)", 'text COLLATE "en-x-icu"'])("an upsert uses the index of a %s key", async (type) => {
+    await db.sql(`CREATE TABLE t (id ${type} PRIMARY KEY, v text); INSERT INTO t SELECT generate_series(1, 1000)`);
+    await db.load(["id,v", "7,changed", "1001,new"], { mode: "upsert" });
+    expect(await rowsScanned("t")).toBeLessThan(10);
+    expect(await db.column("SELECT v FROM t WHERE v IS NOT NULL ORDER BY v")).toEqual(["changed", "new"]);
+  });
 
   describe("refusals", () => {
     test("are traced for keys, checks and triggers, deferred or not", async () => {
@@ -47,6 +61,44 @@ describe.skipIf(!hasPostgres("PostgreSQL loads"))("PostgreSQL", () => {
       const result = await db.load(["id,b", "1,new", "2,new"], { mode: "upsert" });
       expect(result.errors).toMatchObject([{ at: "line 3", field: "a" }]);
       expect(await db.sql("SELECT * FROM t")).toEqual([{ id: 1, a: "a", b: "new" }]);
+    });
+  });
+
+  describe("two spellings of one key in an upsert", () => {
+    const UUID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11";
+
+    test.each([
+      ["uuid PRIMARY KEY", "string", UUID, UUID.toUpperCase()],
+      ["uuid", "string", UUID, UUID.replaceAll("-", "")],
+      ["inet PRIMARY KEY", "string", "::1", "0::1"],
+      ["interval PRIMARY KEY", "string", "1 day", "24 hours"],
+      ["numeric[] PRIMARY KEY", "string", "{1.0}", "{1.00}"],
+      ["timetz PRIMARY KEY", "time", "10:00:00Z", "10:00:00.0+00:00"],
+      ["jsonb PRIMARY KEY", "object", '"{""a"":1,""b"":2}"', '"{""b"":2,""a"":1}"'],
+      ["text COLLATE anycase", "string", "a", "A"],
+    ])("are a duplicate in a column of %s, whether the row is new or not", async (column, type, first, second) => {
+      await db.sql(`
+        CREATE COLLATION anycase (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+        CREATE TABLE t (v text, id ${column})`);
+      const model = { fields: [{ name: "id", type }, { name: "v" }], primaryKey: "id" };
+      for (const value of ["new", "changed"]) {
+        const result = await db.load(["id,v", `${first},${value}`, `${second},lost`], { model, mode: "upsert" });
+        expect(result).toMatchObject({ loaded: 1, errors: [{ at: "line 3", code: "duplicate-key", field: "id" }] });
+        expect(await db.column("SELECT v FROM t")).toEqual([value]);
+      }
+    });
+
+    test("are found across files, and a refused row takes no key", async () => {
+      await db.sql("CREATE TABLE t (n int, id uuid, v text CHECK (v <> 'bad'), PRIMARY KEY (id, n))");
+      const files = [`id,n,v\n${UUID},1,bad\n{${UUID}},1,kept\n`, `n,id\n1,${UUID.toUpperCase()}\n2,${UUID}\n`].map(
+        (text, index) => ({ name: `${index}.csv`, data: Buffer.from(text) }),
+      );
+      const result = await load(files, { to: db.url, table: "t", mode: "upsert", maxRejects: "all" });
+      expect(result.errors).toMatchObject([
+        { file: "0.csv", at: "line 2", code: "store-refused" },
+        { file: "1.csv", at: "line 2", code: "duplicate-key" },
+      ]);
+      expect(await db.column("SELECT v FROM t ORDER BY n")).toEqual(["kept", null]);
     });
   });
 
@@ -158,6 +210,26 @@ describe.skipIf(!hasPostgres("PostgreSQL loads"))("PostgreSQL", () => {
       const denied = { code: "ledger-denied", hint: expect.stringContaining("--no-ledger") };
       await expect(db.load(["id", "1"], { to })).rejects.toMatchObject(denied);
       expect(await db.load(["id", "1"], { to, ledger: false })).toMatchObject({ loaded: 1 });
+    });
+
+    test("is not read through, and serves a user who may only read it and add to it", async () => {
+      await db.load(["id", "1"]);
+      await db.sql(`
+        INSERT INTO _tablift_loads SELECT n, 1, '', 't', '', n, '', '', 0, 0, 0, 0, '', 1 FROM generate_series(-5000, 0) n;
+        ANALYZE _tablift_loads; CREATE USER adder; GRANT SELECT, INSERT ON t, _tablift_loads TO adder`);
+      const to = db.url.replace("postgres@", "adder@");
+      const before = await rowsScanned("_tablift_loads");
+      expect(await db.load(["id", "2"], { to })).toMatchObject({ status: "loaded" });
+      expect(await db.load(["id", "2"], { to })).toMatchObject({ status: "already-loaded" });
+      await db.load(["id", "3"], { mode: "replace" });
+      expect(await rowsScanned("_tablift_loads")).toBe(before);
+    });
+
+    test("is refused once a later version has written to it", async () => {
+      await db.load(["id", "1"]);
+      await db.load(["id", "2"]);
+      await db.sql("UPDATE _tablift_loads SET format_version = 2 WHERE id = 2");
+      await expect(db.load(["id", "3"])).rejects.toMatchObject({ code: "ledger-too-new" });
     });
 
     test("is not made by a check, nor is the table", async () => {
