@@ -1,10 +1,9 @@
 import type { TableDescription } from "@aws-sdk/client-dynamodb";
 import type { LedgerEntry, LoadPlan, LoadRequest, Refusal, StoreLoad, WriteBatch } from "#core";
-import { badName, LEDGER_TABLE, warnNotVoided } from "../sql/index.js";
-import { Landing, Spool, withGrace } from "../staging/index.js";
+import { badName, isDenied, LEDGER_TABLE, warnNotVoided } from "../sql/index.js";
+import { KeySet, Landing, Spool, withGrace } from "../staging/index.js";
 import { addressOf } from "./address.js";
 import { Client } from "./client.js";
-import { KeySet } from "./key-set.js";
 import { Ledger } from "./ledger.js";
 import { assertFits, schemaOf, tableFor } from "./schema.js";
 import { Sender } from "./sender.js";
@@ -24,19 +23,24 @@ export async function begin(request: LoadRequest): Promise<StoreLoad> {
   try {
     const table = new Table(client, name);
     const description = await table.describe();
-    const reading = request.ledger || request.mode === "replace" ? Ledger.read(table, description) : undefined;
+    const isNeeded = request.ledger || request.mode === "replace" || (description && (await isKnownEmpty(table)));
+    const reading = isNeeded ? Ledger.read(table, description) : undefined;
     const ledger = await reading?.catch((error: unknown) => warnNotVoided(error, request));
-    return new DynamoLoad(request, table, description, ledger);
+    return new DynamoLoad(request, table, description, ledger, await KeySet.open());
   } catch (error) {
     client.close();
     throw error;
   }
 }
 
+/** A table that the user may not scan counts as having items. */
+function isKnownEmpty(table: Table): Promise<boolean> {
+  return table.isEmpty().catch((error: unknown) => (isDenied(error) ? false : Promise.reject(error)));
+}
+
 /** It states no `existing`, because a table declares its keys and takes any other attribute. `prepare` checks those. */
 class DynamoLoad implements StoreLoad {
   readonly #spool = new Spool<Edit>();
-  readonly #keys = new KeySet();
   #prepared: { readonly plan: LoadPlan; readonly stage: Stage } | undefined;
   /** The rows of an append that the table holds already, just as they are. */
   #unchanged = 0;
@@ -46,6 +50,7 @@ class DynamoLoad implements StoreLoad {
     private readonly table: Table,
     private readonly description: TableDescription | undefined,
     private readonly ledger: Ledger | undefined,
+    private readonly keys: KeySet,
   ) {}
 
   async findLoad(contentHash: string): Promise<LedgerEntry | undefined> {
@@ -60,7 +65,7 @@ class DynamoLoad implements StoreLoad {
       const message = "DynamoDB has no such key, so it is checked within this load and not against the items there";
       request.warn({ code: "key-not-enforced", field: key.join(", "), message });
     }
-    this.#prepared = { plan, stage: new Stage(request.mode, schema, this.#keys, description && table) };
+    this.#prepared = { plan, stage: new Stage(request.mode, schema, this.keys, description && table) };
   }
 
   async write(batch: WriteBatch): Promise<readonly Refusal[]> {
@@ -97,7 +102,7 @@ class DynamoLoad implements StoreLoad {
 
   async abort(): Promise<void> {
     this.table.client.close();
-    this.#keys.close();
+    this.keys.close();
     await this.#spool.close();
   }
 
@@ -116,6 +121,6 @@ class DynamoLoad implements StoreLoad {
 
   #send(sender: Sender): Promise<void> {
     const { mode } = this.request;
-    return mode === "replace" ? sender.replace(this.#spool.rows(), this.#keys) : sender[mode](this.#spool.rows());
+    return mode === "replace" ? sender.replace(this.#spool.rows(), this.keys) : sender[mode](this.#spool.rows());
   }
 }

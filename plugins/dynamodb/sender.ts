@@ -1,9 +1,8 @@
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
 import { StoreError } from "#core";
-import { BackOff, chunksOf, type Landing } from "../staging/index.js";
+import { BackOff, chunksOf, type KeySet, type Landing } from "../staging/index.js";
 import { type Item, identityOf, isSameRow } from "./attributes.js";
 import { ignoring, type Request, throttled } from "./client.js";
-import type { KeySet } from "./key-set.js";
 import type { Schema } from "./schema.js";
 import { type Edit, keyOf } from "./stage.js";
 import type { Table } from "./table.js";

@@ -1,9 +1,8 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
 import { type Cell, type Column, type Mode, type Refusal, toText, type WriteBatch } from "#core";
 import { Unfit } from "../sql/index.js";
-import { chunksOf } from "../staging/index.js";
+import { chunksOf, type KeySet } from "../staging/index.js";
 import { attributeOf, type Item, identityOf, isSameRow, only, sizeOf, sizeOfItem } from "./attributes.js";
-import type { KeySet } from "./key-set.js";
 import type { Schema } from "./schema.js";
 import type { Table } from "./table.js";
 import { MOST_EXPRESSION_BYTES, updateOf } from "./update.js";

@@ -165,6 +165,27 @@ describe("the ledger", () => {
     expect((await history({ to: dynamo.url })).map(({ voided }) => voided)).toEqual([true, true, false]);
   });
 
+  test("is voided by a load without it that finds the table empty", async () => {
+    const dynamo = await startDynamo();
+    await dynamo.load(file(1), { model });
+    await dynamo.call("DeleteItem", { TableName: "trial", Key: { id: { N: "1" } } });
+    await dynamo.load(file(1, 2), { model, ledger: false });
+    expect((await dynamo.load(file(1), { model })).status).toBe("loaded");
+    expect(await storedIds(dynamo)).toEqual([1, 2]);
+  });
+
+  test("is not read through by an append, and is listed in the order of its loads", async () => {
+    const dynamo = await startDynamo();
+    for (const count of ids(6)) await dynamo.load(file(count, count * 10), { model });
+    let read = 0;
+    dynamo.intercept = async ({ operation, forward }) => {
+      if (operation === "Query") read += (await forward()).Count;
+    };
+    expect((await dynamo.load(file(3, 30), { model })).status).toBe("already-loaded");
+    expect(read).toBe(2);
+    expect((await history({ to: dynamo.url })).map(({ loaded }) => loaded)).toEqual(ids(6));
+  });
+
   test.each(["Query", "CreateTable", "PutItem"])(
     "without the right to %s, names --no-ledger in time",
     async (denied) => {
