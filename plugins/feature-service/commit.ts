@@ -48,7 +48,12 @@ export class Commit {
       }
       // The old features go last, so that the layer is never empty.
       if (request.mode === "replace") await this.#deleteOld();
+      const resent = this.#unanswered.flat().length;
       await this.#deleteLateArrivals();
+      if (resent > 0) {
+        const message = `${resent} of the rows were sent again, as their request got no answer and they were not found; if the service still carries that request out, they will be there twice`;
+        request.warn({ code: "may-land-twice", message });
+      }
     } catch (error) {
       this.#landing.landed = this.#added.size + this.#updated.size;
       throw this.#landing.failure(error, this.#rerun(), this.#facts());

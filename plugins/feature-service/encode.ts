@@ -5,7 +5,7 @@ import { type Attribute, type Attributes, type Layer, type LayerField, spatialRe
 
 export interface Feature {
   readonly attributes: Attributes;
-  readonly geometry?: object;
+  readonly geometry?: object | null;
 }
 
 const EMPTY_SHAPES: Readonly<Record<string, object>> = {

@@ -1,5 +1,5 @@
 import { type LoadRequest, type Refusal, type StoreLoad, UsageError } from "#core";
-import { Spool, withGrace } from "../staging/index.js";
+import { KeySet, Spool, withGrace } from "../staging/index.js";
 import { Commit } from "./commit.js";
 import { describeLayer } from "./describe.js";
 import { Domains } from "./domains.js";
@@ -20,6 +20,11 @@ export async function begin(request: LoadRequest): Promise<StoreLoad> {
 
   const target = { request, layer, domains, existing, queries: new Queries(service, layer) };
   const spool = new Spool<Edit>();
+  const seen = await KeySet.open();
+  const close = (): Promise<void> => {
+    seen.close();
+    return spool.close();
+  };
   let stage: Stage | undefined;
   return {
     existing,
@@ -29,7 +34,7 @@ export async function begin(request: LoadRequest): Promise<StoreLoad> {
         const hint = "--evolve cannot add fields to a Feature Service. Add them in ArcGIS.";
         throw new UsageError("table-mismatch", message, { hint });
       }
-      stage = new Stage(target, plan);
+      stage = new Stage(target, plan, seen);
       if (request.mode === "append" && request.ledger && stage.uniqueKeys.length === 0) {
         const message =
           "a Feature Service keeps no ledger, so appending these rows again would add them again; " +
@@ -50,9 +55,9 @@ export async function begin(request: LoadRequest): Promise<StoreLoad> {
         await new Commit(service, target, spool, stage?.matchKey ?? stage?.uniqueKeys[0]).run();
       } finally {
         grace.release();
-        await spool.close();
+        await close();
       }
     },
-    abort: () => spool.close(),
+    abort: close,
   };
 }

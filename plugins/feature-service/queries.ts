@@ -1,18 +1,18 @@
 import { StoreError } from "#core";
 import { chunksOf } from "../staging/index.js";
+import type { Feature } from "./encode.js";
 import { IdSet } from "./id-set.js";
-import type { Attributes, Layer, LayerField } from "./layer.js";
+import { type Attributes, type Layer, type LayerField, spatialReferenceOf } from "./layer.js";
 import type { Service } from "./service.js";
 import { identityOf, type Key, whereKeyIn } from "./where.js";
 
-export interface StoredFeature {
+export interface StoredFeature extends Feature {
   readonly id: number;
-  readonly attributes: Attributes;
 }
 
 interface QueryReply {
   readonly objectIds?: readonly number[] | null;
-  readonly features?: readonly { readonly attributes: Attributes }[];
+  readonly features?: readonly Feature[];
   readonly exceededTransferLimit?: boolean;
 }
 
@@ -46,15 +46,21 @@ export class Queries {
   }
 
   /** Those of the features that exist, with these fields. */
-  async *features(ids: Iterable<number>, fields: readonly LayerField[]): AsyncGenerator<StoredFeature> {
+  async *features(
+    ids: Iterable<number>,
+    fields: readonly LayerField[],
+    withShapes = false,
+  ): AsyncGenerator<StoredFeature> {
     const { objectIdField, maxRecordCount } = this.layer;
     const outFields = [...new Set([objectIdField, ...fields.map(({ name }) => name)])].join(",");
+    const system = withShapes && spatialReferenceOf(this.layer);
+    const shapes = { returnGeometry: String(withShapes), ...(system && { outSR: JSON.stringify(system) }) };
     for await (const chunk of chunksOf(ids, Math.min(maxRecordCount || Infinity, IDS_IN_A_QUERY))) {
       const wanted = new Set(chunk);
       while (wanted.size > 0) {
-        const parameters = { objectIds: [...wanted].join(","), outFields, returnGeometry: "false" };
+        const parameters = { objectIds: [...wanted].join(","), outFields, ...shapes };
         const { features, exceededTransferLimit } = await this.service.read<QueryReply>("/query", parameters);
-        const page = features?.map(({ attributes }) => ({ id: Number(attributes[objectIdField]), attributes }));
+        const page = features?.map((feature) => ({ ...feature, id: Number(feature.attributes[objectIdField]) }));
         const fresh = page?.filter(({ id }) => wanted.delete(id));
         if (!fresh || (exceededTransferLimit && fresh.length === 0)) throw incomplete();
         yield* fresh;

@@ -1,6 +1,7 @@
 import type { Feature } from "./encode.js";
 import type { IdSet } from "./id-set.js";
 import type { Attributes } from "./layer.js";
+import { boxOf, isSamePlace } from "./same-place.js";
 import type { Edit, Target } from "./stage.js";
 import { identityOf, type Key } from "./where.js";
 
@@ -15,7 +16,7 @@ export interface Finding {
 
 /**
  * Looks for the edits among the features that are not accounted for: by key if they all have one, and else by all
- * their attributes. Shapes are not compared, because the service snaps them to its grid.
+ * their attributes and the place of their shape.
  */
 export async function findAdditions(
   edits: readonly Edit[],
@@ -23,11 +24,15 @@ export async function findAdditions(
   key: Key | undefined,
   { layer, queries }: Target,
 ): Promise<Finding> {
-  const rows = edits.map((edit) => ({ edit, attributes: (JSON.parse(edit.json) as Feature).attributes }));
+  const rows = edits.map((edit) => {
+    const { attributes, geometry } = JSON.parse(edit.json) as Feature;
+    return { edit, attributes, box: boxOf(geometry) };
+  });
   const isAlways = (test: (attributes: Attributes) => boolean): boolean => rows.every((row) => test(row.attributes));
   const hasKey = key?.every(({ name }) => isAlways((row) => (row[name] ?? null) !== null)) ?? false;
   const sent = layer.fields.filter(({ name }) => isAlways((row) => row[name] !== undefined));
   const fields = key && hasKey ? key : sent;
+  const byPlace = !hasKey && Boolean(layer.geometryType);
 
   const sought = new Map<string, typeof rows>();
   for (const row of rows) {
@@ -37,8 +42,11 @@ export async function findAdditions(
   const strangers = without(await queries.ids(), isAccountedFor);
   const ids: number[] = [];
   let differs = false;
-  for await (const { id, attributes } of queries.features(strangers, sent)) {
-    const row = sought.get(identityOf(attributes, fields))?.pop();
+  for await (const { id, attributes, geometry } of queries.features(strangers, sent, byPlace)) {
+    const alike = sought.get(identityOf(attributes, fields)) ?? [];
+    const box = boxOf(geometry);
+    const at = alike.findIndex((row) => !byPlace || isSamePlace(row.box, box));
+    const [row] = at < 0 ? [] : alike.splice(at, 1);
     if (!row) continue;
     ids.push(id);
     differs ||= identityOf(attributes, sent) !== identityOf(row.attributes, sent);

@@ -1,9 +1,11 @@
 import type { ExistingTable, LoadPlan, LoadRequest, Refusal, WriteBatch } from "#core";
+import type { KeySet } from "../staging/index.js";
 import type { Domains } from "./domains.js";
 import { Encoder, emptyShapeOf, type Feature } from "./encode.js";
 import { type Attributes, fieldNamed, type Layer } from "./layer.js";
 import type { Queries, StoredFeature } from "./queries.js";
-import { assertSearchable, type Key } from "./where.js";
+import { Repeats } from "./repeats.js";
+import { assertSearchable, type Key, labelOf } from "./where.js";
 
 /** What is known of the layer before the first row. */
 export interface Target {
@@ -38,22 +40,28 @@ export class Stage {
   /** No other feature may have one of these keys. */
   readonly uniqueKeys: readonly Key[];
   readonly #encoder: Encoder;
+  readonly #repeats: Repeats;
   #rows = 0;
 
   constructor(
     private readonly target: Target,
     plan: LoadPlan,
+    seen: KeySet,
   ) {
     const { request, layer, existing } = target;
     const keyOf = (names: readonly string[]): Key => names.flatMap((name) => fieldNamed(layer, name) ?? []);
     const isReplace = request.mode === "replace";
     // A unique index would refuse a new feature while the old one is there, so a replace overwrites that in place.
     const matched = (isReplace ? existing.uniqueKeys[0] : plan.upsertKey) ?? [];
-    const declared = [...(isReplace ? [] : [plan.primaryKey, ...plan.uniqueKeys]), ...existing.uniqueKeys];
-    const unique = new Map(declared.map((names) => [names.toSorted().join(), names]));
-    for (const names of [[], [layer.objectIdField], matched]) unique.delete(names.toSorted().join());
+    const all = [plan.primaryKey, ...plan.uniqueKeys, ...existing.uniqueKeys];
+    const beside = (keys: readonly (readonly string[])[]): Key[] => {
+      const distinct = new Map(keys.map((names) => [names.toSorted().join(), names]));
+      for (const names of [[], [layer.objectIdField], matched]) distinct.delete(names.toSorted().join());
+      return [...distinct.values()].map(keyOf);
+    };
     this.matchKey = matched.length > 0 ? keyOf(matched) : undefined;
-    this.uniqueKeys = [...unique.values()].map(keyOf);
+    this.uniqueKeys = beside(isReplace ? existing.uniqueKeys : all);
+    this.#repeats = new Repeats([...(this.matchKey ? [this.matchKey] : []), ...beside(all)], seen);
     for (const key of [this.matchKey ?? [], ...this.uniqueKeys]) assertSearchable(key);
     this.#encoder = new Encoder(layer, request);
   }
@@ -76,6 +84,7 @@ export class Stage {
       const json = JSON.stringify(sent);
       const bytes = new URLSearchParams({ "": `${json},` }).toString().length;
       const faults = this.#faultsOf(sent, stored, bytes);
+      if (faults.length === 0) faults.push(...this.#repeats.claim({ ...stored?.attributes, ...sent.attributes }));
       refusals.push(...faults.map((fault) => ({ ...fault, row })));
       if (faults.length === 0) edits.push({ json, bytes, ordinal: this.#rows + row + 1, id: stored?.id });
     }
@@ -91,7 +100,7 @@ export class Stage {
 
   async #match(key: Key, candidates: readonly Candidate[]): Promise<Refusal[]> {
     const found = await this.#lookUp(key, candidates);
-    const column = key.map(({ name }) => name).join(", ");
+    const column = labelOf(key);
     return candidates.flatMap((candidate, index) => {
       const { row } = candidate;
       const features = found[index] ?? [];
@@ -106,7 +115,7 @@ export class Stage {
 
   async #duplicates(key: Key, candidates: readonly Candidate[]): Promise<Refusal[]> {
     const found = await this.#lookUp(key, candidates);
-    const column = key.map(({ name }) => name).join(", ");
+    const column = labelOf(key);
     return candidates.flatMap(({ row, stored }, index) => {
       const other = found[index]?.find(({ id }) => id !== stored?.id);
       if (!other) return [];

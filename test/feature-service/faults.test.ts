@@ -26,7 +26,9 @@ describe.each([
     test.each([true, false])("every row lands once (applied: %s)", async (isApplied) => {
       const service = await serveLayer(SITES);
       service.onEdit = (count, exchange) => count === 2 && (!isApplied || exchange.apply()) && answer(exchange);
-      expect(await loadInto(service, sites(25), { model })).toMatchObject({ status: "loaded", loaded: 25 });
+      const result = await loadInto(service, sites(25), { model });
+      expect(result).toMatchObject({ status: "loaded", loaded: 25 });
+      expect(result.warnings.some(({ code }) => code === "may-land-twice")).toBe(!isApplied);
       expect(sorted(service.layer)).toEqual(pairs(sites(25)));
       expect(service.edits).toHaveLength(isApplied ? 3 : 4);
     });
@@ -74,6 +76,34 @@ test("rows that are all alike are counted, not just found", async () => {
   service.onEdit = (count, { apply, send }) => (count === 2 || (count === 4 && apply())) && send("", 504);
   await loadInto(service, Array(30).fill(sites(1)[0]));
   expect(service.layer.features.size).toBe(31);
+});
+
+describe("rows that differ in their shapes alone", () => {
+  const at = { name: "at", type: "geometry", crs: "EPSG:4326" };
+  const model = { fields: [{ name: "code" }, at] };
+  const trees = (shapeAt) => sites(20).map(({ size }) => ({ code: "oak", at: shapeAt(size / 3) }));
+
+  test.each([
+    ["Point", (x) => `POINT (${x} 1)`],
+    ["Polygon", (x) => `POLYGON ((${x} 1, 9 1, 9 2, ${x} 1))`],
+  ])("are found after a 504, as %ss", async (type, shapeAt) => {
+    const service = await serveLayer({ ...SITES, geometryType: `esriGeometry${type}` });
+    service.onEdit = (_count, { apply, send }) => apply() && send("", 504);
+    expect(await loadInto(service, trees(shapeAt), { model })).toMatchObject({ loaded: 20 });
+    expect(service.layer.features.size).toBe(20);
+  });
+
+  test("are not taken for those of an earlier request that lands late", async () => {
+    const service = await serveLayer({ ...SITES, geometryType: "esriGeometryPoint" });
+    let late = () => {};
+    service.onEdit = (count, { apply, send }) => {
+      if (count === 1) late = apply;
+      if (count === 3) late();
+      return count % 2 === 1 && send("", 504);
+    };
+    const points = trees((x) => `POINT (${x} 1)`);
+    expect(await failureOf(loadInto(service, points, { model }))).toMatchObject({ code: "partly-loaded", landed: 10 });
+  });
 });
 
 test("rows that the service changed, and that have no key, are reported as unknown", async () => {

@@ -35,6 +35,12 @@ const SHAPE_MEMBERS = { Point: "x", Multipoint: "points", Polyline: "paths", Pol
 export const isClockwise = (ring) =>
   ring.slice(1).reduce((sum, [x, y], at) => sum + (x - ring[at][0]) * (y + ring[at][1]), 0) > 0;
 
+/** A service keeps coordinates on a grid. */
+const snapped = (shape) =>
+  JSON.parse(JSON.stringify(shape ?? null), (_, value) =>
+    typeof value === "number" ? Number(value.toFixed(9)) : value,
+  );
+
 function check(condition, message) {
   if (!condition) throw new Error(message);
 }
@@ -73,7 +79,7 @@ export class Layer {
     for (const { geometry, ...attributes } of rows) this.#add({ attributes, geometry });
   }
 
-  query({ where, objectIds, returnIdsOnly, outFields = "" }) {
+  query({ where, objectIds, returnIdsOnly, returnGeometry, outFields = "" }) {
     const { fields, maxRecordCount } = this.description;
     check(where || objectIds, "'where' parameter is required");
     const ids = objectIds?.split(",").map(Number) ?? [...this.features.keys()];
@@ -84,7 +90,10 @@ export class Layer {
     const paging = found.length > limit ? { exceededTransferLimit: true } : {};
     if (returnIdsOnly === "true") return { objectIds: page.length ? page.map((row) => row.OBJECTID) : null, ...paging };
     const names = outFields.split(",");
-    const chosen = (row) => ({ attributes: Object.fromEntries(names.map((name) => [name, row[name]])) });
+    const chosen = (row) => ({
+      attributes: Object.fromEntries(names.map((name) => [name, row[name]])),
+      geometry: returnGeometry === "false" ? undefined : snapped(this.features.get(row.OBJECTID).geometry),
+    });
     return { features: page.map(chosen), ...paging };
   }
 

@@ -192,6 +192,28 @@ describe("keys", () => {
     expect(service.layer.rows("size").flat()).toEqual([1, 2, 2]);
   });
 
+  test.each(["append", "upsert", "replace"])("may not repeat in another spelling, in %s", async (mode) => {
+    const service = await serveLayer({ fields: [field("code", "GUID"), SITES.fields[1]] });
+    const guid = "0f8fad5b-d9cb-469f-a165-70867728950e";
+    if (mode !== "append") service.layer.seed({ code: `{${guid.toUpperCase()}}`, size: 0 });
+    const result = await loadInto(service, csv(`code,size\n${guid},1\n{${guid}},2\n`), {
+      model: KEYED,
+      mode,
+      maxRejects: 1,
+    });
+    expect(faultsOf(result)).toEqual(["line 3 code duplicate-key"]);
+    expect(service.layer.rows("size")).toEqual([[1]]);
+  });
+
+  test.each(["append", "replace"])("of the layer bind a model that lacks them, in %s", async (mode) => {
+    const service = await serveLayer({ ...SITES, indexes: [{ fields: "code", isUnique: true }] });
+    if (mode === "replace") service.layer.seed({ code: "a", size: 0 });
+    const model = { fields: KEYED.fields };
+    const result = await loadInto(service, csv("code,size\na,1\na,2\n"), { model, mode, maxRejects: 1 });
+    expect(faultsOf(result)).toEqual(["line 3 code duplicate-key"]);
+    expect(service.layer.rows("code", "size")).toEqual([["a", 1]]);
+  });
+
   test("are found through paged replies, and an append refuses them", async () => {
     const service = await serveLayer(SITES);
     Object.assign(service.layer, { mostIds: 70, mostFeatures: 17 }).seed(...sites(260));
