@@ -130,9 +130,18 @@ function attribute(info: FieldInfo, definition: Definition, domains: Info["domai
 
 /** GDAL gives a default as an SQL literal. */
 function cellOf(literal: string, kind: Kind, isUtc: boolean): Cell {
-  if (!literal.startsWith("'")) return kind === "Float" ? Number(Number(literal).toPrecision(7)) : Number(literal);
+  if (!literal.startsWith("'")) return kind === "Float" ? shortestFloat(Number(literal)) : Number(literal);
   const text = literal.slice(1, -1).replaceAll("''", "'");
-  return kind === "Date" ? text.replaceAll("/", "-").replace(" ", "T") + (isUtc ? "Z" : "") : text;
+  if (kind !== "Date") return text;
+  const read = Date.parse(`${text.replaceAll("/", "-").replace(" ", "T")}Z`);
+  // GDAL 3.8 reads a date before 1970 a second late.
+  return new Date(read < 0 ? read - 1000 : read).toISOString().slice(0, 19) + (isUtc ? "Z" : "");
+}
+
+/** The number with the fewest digits that is the same 32-bit float. */
+function shortestFloat(value: number): number {
+  const spellings = Array.from({ length: 9 }, (_, index) => Number(value.toPrecision(index + 1)));
+  return spellings.find((spelling) => Math.fround(spelling) === Math.fround(value)) ?? value;
 }
 
 function limitsOf(domain: Domain | undefined, kind: Kind): Partial<ExistingColumn> {

@@ -30,6 +30,8 @@ export class RowWriter {
   readonly #insert: (values: Values) => void;
   readonly #update: (id: number, values: Values) => void;
   readonly #match: ((values: Values) => number[]) | undefined;
+  readonly #isWritten: (id: number) => boolean;
+  readonly #upsertKeyLabel: string | undefined;
   readonly #checks: readonly ((values: Values, id: number | undefined) => Fault | undefined)[];
 
   constructor({ stage, layer, keys, upsertKey, warn }: Destination, { columns, updates }: Omit<WriteBatch, "rows">) {
@@ -49,6 +51,8 @@ export class RowWriter {
     this.#update = (id, values): void => update(id, pickUpdated(values));
     const [find, pickKey] = upsertKey ? [stage.finder(upsertKey), this.#picker(upsertKey)] : [];
     this.#match = find && pickKey && ((values): number[] => find(pickKey(values)));
+    this.#isWritten = stage.writtenTest();
+    this.#upsertKeyLabel = upsertKey?.map(({ column }) => column.name).join(", ");
     this.#checks = keys.filter((key) => key !== upsertKey).map((key) => this.#keyCheck(stage, key, updated));
   }
 
@@ -76,6 +80,10 @@ export class RowWriter {
     const [id, twin] = this.#match?.(values) ?? [];
     if (twin !== undefined) {
       return { code: "duplicate-key", message: `its key matches several rows, such as objects ${id} and ${twin}` };
+    }
+    // The writer lets two spellings of one key pass, as of a GUID, and the second must not overwrite the first.
+    if (id !== undefined && this.#isWritten(id)) {
+      return { code: "duplicate-key", column: this.#upsertKeyLabel, message: "repeats the key of an earlier row" };
     }
     if (id === undefined && this.#needed) {
       return { code: "store-refused", column: this.#needed.column.name, message: "needs a value in a new row" };

@@ -4,6 +4,7 @@ import { quoteName } from "../sql/index.js";
 import { type Folder, ORIGINAL, WORK } from "./folder.js";
 import type { Gdal } from "./gdal.js";
 import { type Field, type Layer, MOST_LONG, valueFields } from "./layer.js";
+import { sameName } from "./names.js";
 import { createStage } from "./schema.js";
 import type { Stored } from "./values.js";
 
@@ -81,6 +82,12 @@ export class Stage {
     return (id): Stored[] => select.get(id) ?? [];
   }
 
+  /** Tells whether this load has added or changed a row. */
+  writtenTest(): (id: number) => boolean {
+    const select = this.database.prepare(`SELECT 1 FROM rows WHERE ${this.#id} = ? AND ${STATE} NOT NULL`);
+    return (id): boolean => select.get(id) !== undefined;
+  }
+
   /** Takes a value for each of the layer's `valueFields`. */
   inserter(): (id: Stored, values: readonly Stored[]) => void {
     const fields = [this.layer.fields[0], ...valueFields(this.layer)];
@@ -106,7 +113,7 @@ export class Stage {
     );
     for (let ids = changed.pluck().all(0); ids.length > 0; ids = changed.all(ids.at(-1) ?? 0)) {
       // With the plus, SQLite scans once, and does not ask GDAL for each id.
-      await deleteRows(gdal, draft, this.layer.name, `+_rowid_ IN (${ids.join()})`);
+      await deleteRows(gdal, draft, this.layer.name, `+${rowIdOf(this.layer)} IN (${ids.join()})`);
     }
     this.close();
     const append = ["-append", "-nln", this.layer.name, "rows", "-where"];
@@ -142,6 +149,12 @@ export class Stage {
 export async function deleteRows(gdal: Gdal, path: string, table: string, condition: string): Promise<void> {
   await gdal.execute(path, `DELETE FROM ${quoteName(table)} WHERE ${condition}`, "SQLite");
   await gdal.execute(path, `REPACK ${table}`);
+}
+
+/** SQLite has three names for a row's id, and a field of the same name hides each. */
+function rowIdOf({ fields: [id, ...others] }: Layer): string {
+  const isFree = (alias: string): boolean => !others.some(({ name }) => sameName(name, alias));
+  return ["_rowid_", "rowid", "oid"].find(isFree) ?? quoteName(id.name);
 }
 
 function listOf(fields: readonly Field[]): string {

@@ -80,6 +80,12 @@ def make(path):
     reading["code"], reading["level"] = "osl", math.nan
     readings.CreateFeature(reading)
 
+    visits = dataset.CreateLayer("visits", None, ogr.wkbNone, ["COLUMN_TYPES=tag=esriFieldTypeGUID", "TIME_IN_UTC=NO"])
+    since = ogr.FieldDefn("since", ogr.OFTDateTime)
+    since.SetDefault("'1900/01/01 00:00:00'")
+    for field in ogr.FieldDefn("tag"), ogr.FieldDefn("note"), since:
+        visits.CreateField(field)
+
     roads = dataset.CreateLayer("roads", system, ogr.wkbMultiLineString, ["CREATE_SHAPE_AREA_AND_LENGTH_FIELDS=YES"])
     for name in "code", "note":
         roads.CreateField(ogr.FieldDefn(name))

@@ -99,6 +99,15 @@ describe.skipIf(!hasGdal("File Geodatabase loads"))("a geodatabase that tablift 
     expect(readFileSync(join(to, "a00000009.gdbtable")).includes(daysSince1899)).toBe(true);
   });
 
+  test("upserts into a table whose fields have SQLite's names for a row's id", async () => {
+    const { to, loadText } = target("odd");
+    const names = ["id", "_rowid_", "rowid", "oid"];
+    const model = { fields: names.map((name) => ({ name, type: "integer" })), primaryKey: ["id"] };
+    await loadText(`${names}\n1,2,2,2\n2,1,1,1`, { model });
+    await loadText("id,oid\n1,9", { mode: "upsert" });
+    expect(rowsOf(to, "odd").map(({ id, oid }) => `${id} ${oid}`)).toEqual(["1 9", "2 1"]);
+  });
+
   test("checks foreign keys and further unique keys against the rows that are there", async () => {
     const { loadText } = target("people");
     const id = { name: "id", type: "integer" };
@@ -169,6 +178,20 @@ describe.skipIf(!hasGdal("File Geodatabase loads"))("a geodatabase that GDAL mad
     expect(result.errors.map(({ field }) => field)).toEqual(["code", "kind", "rank", "share", "founded"]);
     expect(rowsOf(to, "Towns").map(({ code }) => code)).toEqual(["osl", "ber", "e"]);
     expect(faults(await loadText("code,rank\nosl,1", { model: byCode }))).toEqual(["line 2 duplicate-key code"]);
+  });
+
+  test("refuses a second spelling of a GUID in an upsert, and gives a default before 1970 exactly", async () => {
+    const { to, loadText } = target("visits");
+    makeGeodatabase(to);
+    const model = { fields: [{ name: "tag" }, { name: "note" }], primaryKey: ["tag"] };
+    const guid = "0f8fad5b-d9cb-469f-a165-70867728950e";
+    for (const note of ["new", "changed"]) {
+      const text = `tag,note\n${guid},${note}\n{${guid.toUpperCase()}},lost`;
+      expect(faults(await loadText(text, { model, mode: "upsert", maxRejects: 1 }))).toEqual([
+        "line 3 duplicate-key tag",
+      ]);
+      expect(rowsOf(to, "visits")).toMatchObject([{ note, since: "1900-01-01T00:00:00" }]);
+    }
   });
 
   test("takes a file's object ids, unless they are in use", async () => {
