@@ -84,7 +84,8 @@ export function assertFits(plan: LoadPlan, { key, attributes }: Schema, table: s
   }
   for (const { name, type, generated } of plan.columns) {
     const wanted = attributes.get(name)?.type;
-    const isNumberAsText = wanted === "S" && KEY_TYPES[type] === "N";
+    // Not a `number`, which has lost its spelling: the key "1.10" would become "1.1".
+    const isNumberAsText = wanted === "S" && (type === "integer" || type === "decimal");
     if (wanted && wanted !== KEY_TYPES[type] && !isNumberAsText) {
       mismatch(name, `the model has ${type}, but the table has a key of type ${wanted}`);
     }

@@ -9,7 +9,7 @@ const RESULTS = { adds: "addResults", updates: "updateResults", deletes: "delete
 const ROLLED_BACK = 1003;
 
 interface EditResult {
-  readonly objectId?: number;
+  readonly objectId?: number | null;
   readonly success?: boolean;
   readonly error?: { readonly code?: number; readonly description?: string };
 }
@@ -29,9 +29,10 @@ export async function applyEdits(
 ): Promise<Outcome> {
   const list = edits.map((edit) => (typeof edit === "number" ? edit : edit.json)).join(",");
   const parameters = { [kind]: kind === "deletes" ? list : `[${list}]`, rollbackOnFailure: "true" };
-  const reply = await service.post<Readonly<Record<string, readonly EditResult[]>>>("/applyEdits", parameters);
-  const results = reply[RESULTS[kind]] ?? [];
-  const ids = results.filter(({ success }) => success === true).map(({ objectId }) => Number(objectId));
+  const reply = await service.post<Readonly<Record<string, unknown>>>("/applyEdits", parameters);
+  const given = reply[RESULTS[kind]];
+  const results: readonly EditResult[] = Array.isArray(given) ? given : [];
+  const ids = results.filter(({ success }) => success === true).map(({ objectId }) => Number(objectId ?? Number.NaN));
   const failures = results.filter(({ success }) => success !== true);
   const culprit = failures.find(({ error }) => error?.code !== ROLLED_BACK) ?? failures[0];
   if (culprit) {

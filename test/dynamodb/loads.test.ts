@@ -69,6 +69,7 @@ describe("before the first write", () => {
     const result = await dynamo.load(csv("id,size\n1,1\n1,2\n,3\n"), { maxRejects: "all" });
     expect(faultsOf(result)).toEqual(["line 3 duplicate-key", "line 4 required"]);
     expect(await dynamo.items()).toContainEqual({ id: { S: "1" }, size: { N: "1" } });
+    expect((await failureOf(dynamo.load(csv("id\n1.10\n")))).code).toBe("table-mismatch");
   });
 });
 

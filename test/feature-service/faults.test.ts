@@ -16,6 +16,8 @@ const SILENCES = {
   "a dropped connection": ({ drop }) => drop(),
   "a reply that is cut short": ({ send }) => send('{"addResults":[{"obj'),
   "a reply without results": ({ send }) => send({}),
+  "results that are no list": ({ send }) => send({ addResults: {} }),
+  "results without ids": ({ send }) => send({ addResults: Array(10).fill({ success: true, objectId: null }) }),
 };
 
 describe.each([
