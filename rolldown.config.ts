@@ -1,5 +1,7 @@
 // Node 20 takes longer to load some 200 small modules than a small load takes to run, so the build joins them.
-// Whatever the source imports lazily stays lazy, and no dependency is copied in.
+// Whatever the source imports lazily stays lazy. Of the dependencies only `yaml` is copied in, with its licence: nearly
+// every load reads a model, and its 70 modules would add a fifth to a small one.
+import { readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { defineConfig, type Plugin } from "rolldown";
 
@@ -35,15 +37,19 @@ const findAlwaysLoaded: Plugin = {
   },
 };
 
+const YAML_FOLDER = resolve(import.meta.dirname, "node_modules/yaml");
+const yamlLicence = `/*! The yaml package.\n\n${readFileSync(resolve(YAML_FOLDER, "LICENSE"), "utf8")}*/`;
+
 export default defineConfig({
   cwd: import.meta.dirname,
   input: { "cli/main": "cli/main.ts", "cli/index": "cli/index.ts", "core/testing/index": "core/testing/index.ts" },
   platform: "node",
-  external: /^(?![.#/]|[A-Z]:|(?:cli|core)\/)/,
+  external: /^(?!yaml$|[.#/]|[A-Z]:|(?:cli|core)\/)/,
   plugins: [modulesByUrl, findAlwaysLoaded],
   output: {
     dir: "dist",
     chunkFileNames: "chunks/[name].js",
+    postBanner: ({ moduleIds }) => (moduleIds.some((id) => id.startsWith(YAML_FOLDER)) ? yamlLicence : ""),
     minifyInternalExports: false,
     codeSplitting: { groups: [{ name: "library", test: (id) => alwaysLoaded.has(id) }] },
   },

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { redact } from "#library";
 import { addCheck } from "./commands/check.js";
@@ -14,9 +13,6 @@ import { addWorker } from "./commands/worker.js";
 import { EXIT, fail } from "./failure.js";
 import { printable, stopQuietlyOnClosedPipe } from "./terminal/output.js";
 import { packageVersion } from "./version.js";
-
-// Little survives a collection here, and helper threads would only wait for the cores that the load is using.
-setFlagsFromString("--no-parallel-scavenge");
 
 const HELP = `
 Examples:

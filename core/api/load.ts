@@ -69,10 +69,13 @@ async function checkAlone(request: Request): Promise<LoadResult> {
 async function withStore(request: Request, store: Store, to: string): Promise<LoadResult> {
   const { run, table, dryRun } = request;
   const { mode = "append", ledger = true } = run.options;
+  // Without a model, the table decides which part is read. With one, reading starts while the store warms up.
+  const chosen = request.model && (await chooseTables(request.inputs, run, fitTo(request.model)));
+  await chosen?.[0]?.head();
   const load = await beginLoad(store, { ...run.contextFor(store), target: to, table, mode, ledger, dryRun });
   let result: LoadResult;
   try {
-    result = await transact(request, { store, load, table, mode, loadId: randomUUID() });
+    result = await transact(request, { store, load, table, mode, loadId: randomUUID() }, chosen);
   } catch (error) {
     // The first failure is the one to report, and a store that cannot be reached rolls back by itself.
     await load.abort().catch(() => {});
@@ -83,12 +86,12 @@ async function withStore(request: Request, store: Store, to: string): Promise<Lo
 }
 
 /** Everything between the store's lock and its commit. The caller aborts unless the status is `loaded`. */
-async function transact(request: Request, target: Target): Promise<LoadResult> {
+async function transact(request: Request, target: Target, chosen?: readonly SourceTable[]): Promise<LoadResult> {
   const { run, inputs, table, rejects, dryRun } = request;
   const { existing } = target.load;
   const tally = new Tally(run);
-  const expected = request.model ?? (existing && (await tableModel(existing)));
-  const hashes = await freshTables(await chooseTables(inputs, run, expected && fitTo(expected)), target, run);
+  const candidates = chosen ?? (await chooseTables(inputs, run, existing && fitTo(await tableModel(existing))));
+  const hashes = await freshTables(candidates, target, run);
   const tables = [...hashes.keys()];
   if (tables.length === 0) return tally.result("already-loaded", table);
 

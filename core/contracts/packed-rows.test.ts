@@ -19,12 +19,13 @@ it("gives back the values that it was given, whether its text lies in bytes or n
   fc.assert(property, { seed: 1 });
 });
 
-it("copies a cell from rows that have the same bytes, or others", () => {
-  const property = fc.property(table, fc.boolean(), (rows, sharesBytes) => {
+it("picks rows and columns, which can then be changed on their own", () => {
+  const property = fc.property(table, (rows) => {
     const source = packed(rows, 2);
-    const copy = new PackedRows(rows.length, 1, sharesBytes ? source.bytes : undefined);
-    for (const index of rows.keys()) copy.copy(index, source, 2 * index + 1);
-    expect(copy.toArrays()).toEqual(rows.map((row) => [row[1]]));
+    const picked = source.pick([...rows.keys()].reverse(), [1, -1, 0]);
+    expect(picked.toArrays()).toEqual(rows.map(([first, second]) => [second, null, first]).reverse());
+    for (const at of picked.kinds.keys()) picked.set(at, "changed");
+    expect(source.toArrays()).toEqual(rows);
   });
   fc.assert(property, { seed: 1 });
 });

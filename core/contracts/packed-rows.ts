@@ -25,7 +25,7 @@ export class PackedRows {
   readonly numbers: Float64Array;
   /** The same memory as `numbers`. */
   readonly bounds: Int32Array;
-  readonly #others: Value[] = [];
+  #others: Value[] = [];
   readonly #pages: (string | undefined)[] = [];
 
   /**
@@ -76,16 +76,24 @@ export class PackedRows {
     }
   }
 
-  /** Takes a cell from other rows. Its text is not copied if they have the same `bytes`. */
-  copy(at: number, source: PackedRows, sourceAt: number): void {
-    const kind = source.kinds[sourceAt] ?? PackedRows.NULL;
-    if (kind === PackedRows.OTHER || source.bytes !== this.bytes) {
-      this.set(at, source.get(sourceAt));
-      return;
+  /**
+   * New rows with the same `bytes`.
+   * @param columns Those to take, in order; -1 for one that is left null. The default is all.
+   */
+  pick(rows: readonly number[], columns?: readonly number[]): PackedRows {
+    const picked = new PackedRows(rows.length, columns?.length ?? this.width, this.bytes);
+    const { kinds, bounds, width } = picked;
+    picked.#others = this.#others.slice();
+    for (let column = 0; column < width; column++) {
+      const source = columns?.[column] ?? column;
+      for (let row = 0, into = column; row < rows.length && source >= 0; row++, into += width) {
+        const at = (rows[row] ?? 0) * this.width + source;
+        kinds[into] = this.kinds[at] ?? PackedRows.NULL;
+        bounds[2 * into] = this.bounds[2 * at] ?? 0;
+        bounds[2 * into + 1] = this.bounds[2 * at + 1] ?? 0;
+      }
     }
-    this.kinds[at] = kind;
-    this.bounds[2 * at] = source.bounds[2 * sourceAt] ?? 0;
-    this.bounds[2 * at + 1] = source.bounds[2 * sourceAt + 1] ?? 0;
+    return picked;
   }
 
   row(index: number): Value[] {

@@ -25,8 +25,11 @@ export class Fault {
   ) {}
 }
 
-/** Converts the cell `at` of the source to the cell `into`, unless it says false: then that is for `convert` to do. */
-export type TakePacked = (source: PackedRows, at: number, cells: PackedRows, into: number) => boolean;
+/**
+ * Converts a column of the source into a slot of `cells`, which have the same bytes, from the row `start` on.
+ * @returns The first row that it leaves for `convert`, or else the number of rows.
+ */
+export type TakePacked = (source: PackedRows, column: number, cells: PackedRows, slot: number, start: number) => number;
 
 /** Converts and checks one field's values from one table. It learns the column's spelling as it goes. */
 export interface Converter {

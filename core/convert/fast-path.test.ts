@@ -77,13 +77,15 @@ it.each(PACKED_FIELDS)("packed cells give what the general converter gives for %
     const [field, context] = [fieldOf(sketch), contextOf(chosen)];
     const [general, fallback] = [await generalConverter(field, context), await generalConverter(field, context)];
     const take = packedPath(field, context, fallback);
-    const source = packed([cells]);
-    const made = new PackedRows(1, cells.length, source.bytes);
-    const converted = cells.map((cell, at) => {
-      if (!take(source, at, made, at)) return fallback.convert(cell);
-      taken++;
-      return made.get(at);
-    });
+    const source = packed(cells.map((cell) => ["1", cell]));
+    const made = new PackedRows(cells.length, 3, source.bytes);
+    const converted = [];
+    while (converted.length < cells.length) {
+      const left = take(source, 1, made, 2, converted.length);
+      taken += left - converted.length;
+      while (converted.length < left) converted.push(made.row(converted.length)[2]);
+      if (left < cells.length) converted.push(fallback.convert(cells[left]));
+    }
     expect(converted).toEqual(cells.map((cell) => general.convert(cell)));
   });
   await fc.assert(property, { ...SEEDED, numRuns: 400 });

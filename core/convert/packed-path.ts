@@ -1,4 +1,5 @@
 // The fast path for packed cells. Like the one for values, it takes only good ones in their plainest spelling.
+// Each type has a loop of its own, since a call for each cell would take half as long again.
 
 import { PackedRows } from "../contracts/packed-rows.js";
 import type { Value } from "../contracts/values.js";
@@ -12,62 +13,62 @@ import { isFreeOfNoise } from "./typed-values.js";
 const { NUMBER, ASCII, UTF8 } = PackedRows;
 const MOST_UTF8_BYTES = 4;
 
-function numberAt({ kinds, numbers, bounds, bytes }: PackedRows, at: number, mark: number): number {
-  if (kinds[at] === ASCII) return numberIn(bytes, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0, mark);
-  return kinds[at] === NUMBER ? (numbers[at] ?? Number.NaN) : Number.NaN;
-}
-
-function takeInteger({ low, high }: Range): TakePacked {
-  return (source, at, cells, into) => {
-    const number = numberAt(source, at, NO_MARK);
-    if (!(number >= low && number <= high && Number.isInteger(number))) return false;
-    cells.kinds[into] = NUMBER;
-    // Adding zero turns -0 into 0.
-    cells.numbers[into] = number + 0;
-    return true;
-  };
-}
-
-function takeNumber({ low, high }: Range, general: Converter, noisy: boolean): TakePacked {
-  let mark = markOf(general);
-  return (source, at, cells, into) => {
-    const number = numberAt(source, at, mark);
-    if (!(number >= low && number <= high)) {
-      if (mark === NO_MARK) mark = markOf(general);
-      return false;
+function takeNumbers({ low, high }: Range, isWhole: boolean, general: Converter, noisy: boolean): TakePacked {
+  let learnedMark = NO_MARK;
+  return ({ kinds, numbers, bounds, bytes, width, length }, column, cells, slot, start) => {
+    if (learnedMark === NO_MARK && !isWhole) learnedMark = markOf(general);
+    const mark = learnedMark;
+    for (let row = start; row < length; row++) {
+      const at = row * width + column;
+      const kind = kinds[at];
+      if (kind !== ASCII && kind !== NUMBER) return row;
+      const number =
+        kind === ASCII ? numberIn(bytes, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0, mark) : (numbers[at] ?? 0);
+      if (!(number >= low && number <= high)) return row;
+      if (kind === NUMBER && (isWhole ? !Number.isInteger(number) : noisy && !isFreeOfNoise(number))) return row;
+      const into = row * cells.width + slot;
+      cells.kinds[into] = NUMBER;
+      // Adding zero turns -0 into 0.
+      cells.numbers[into] = isWhole ? number + 0 : number;
     }
-    if (noisy && source.kinds[at] === NUMBER && !isFreeOfNoise(number)) return false;
-    cells.kinds[into] = NUMBER;
-    cells.numbers[into] = number;
-    return true;
+    return length;
   };
 }
 
-function takeText(field: Field, missing: readonly string[]): TakePacked {
+function takeTexts(field: Field, missing: readonly string[]): TakePacked {
   const ascii = safeLengths(field, 1);
   const other = safeLengths(field, MOST_UTF8_BYTES);
   const excepted = missing.map((text) => Buffer.from(text));
-  return (source, at, cells, into) => {
-    const kind = source.kinds[at];
-    if (kind !== ASCII && kind !== UTF8) return false;
-    const { low, high } = kind === ASCII ? ascii : other;
-    const length = (source.bounds[2 * at + 1] ?? 0) - (source.bounds[2 * at] ?? 0);
-    if (length < low || length > high || findWord(source, at, excepted) >= 0) return false;
-    cells.copy(into, source, at);
-    return true;
+  return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
+    for (let row = start; row < length; row++) {
+      const at = row * width + column;
+      const kind = kinds[at];
+      if (kind !== ASCII && kind !== UTF8) return row;
+      const from = bounds[2 * at] ?? 0;
+      const to = bounds[2 * at + 1] ?? 0;
+      const { low, high } = kind === ASCII ? ascii : other;
+      if (to - from < low || to - from > high || findWord(bytes, from, to, excepted) >= 0) return row;
+      keepText(cells, row * cells.width + slot, kind, from, to);
+    }
+    return length;
   };
 }
 
-function takeSpelled(isCell: typeof isDateIn): TakePacked {
-  return (source, at, cells, into) => {
-    const { kinds, bounds, bytes } = source;
-    if (kinds[at] !== ASCII || !isCell(bytes, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0)) return false;
-    cells.copy(into, source, at);
-    return true;
+function takeMoments(hasTime: boolean): TakePacked {
+  return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
+    for (let row = start; row < length; row++) {
+      const at = row * width + column;
+      if (kinds[at] !== ASCII) return row;
+      const from = bounds[2 * at] ?? 0;
+      const to = bounds[2 * at + 1] ?? 0;
+      if (!(hasTime ? isDatetimeIn(bytes, from, to) : isDateIn(bytes, from, to))) return row;
+      keepText(cells, row * cells.width + slot, ASCII, from, to);
+    }
+    return length;
   };
 }
 
-function takeWord(likely: readonly Value[], general: Converter): TakePacked | undefined {
+function takeWords(likely: readonly Value[], general: Converter): TakePacked | undefined {
   const known = likely.flatMap((word) => {
     const cell = general.convert(word);
     return typeof word === "string" && word.isWellFormed() && !(cell instanceof Fault) ? [{ word, cell }] : [];
@@ -75,26 +76,36 @@ function takeWord(likely: readonly Value[], general: Converter): TakePacked | un
   if (known.length > MAX_SEARCHED_WORDS) return undefined;
   const words = known.map(({ word }) => Buffer.from(word));
   const areOwnCells = known.every(({ word, cell }) => word === cell);
-  return (source, at, cells, into) => {
-    const kind = source.kinds[at];
-    const found = kind === ASCII || kind === UTF8 ? findWord(source, at, words) : -1;
-    if (found < 0) return false;
-    if (areOwnCells) cells.copy(into, source, at);
-    else cells.set(into, known[found]?.cell ?? null);
-    return true;
+  return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
+    for (let row = start; row < length; row++) {
+      const at = row * width + column;
+      const kind = kinds[at];
+      if (kind !== ASCII && kind !== UTF8) return row;
+      const from = bounds[2 * at] ?? 0;
+      const to = bounds[2 * at + 1] ?? 0;
+      const found = findWord(bytes, from, to, words);
+      if (found < 0) return row;
+      if (areOwnCells) keepText(cells, row * cells.width + slot, kind, from, to);
+      else cells.set(row * cells.width + slot, known[found]?.cell ?? null);
+    }
+    return length;
   };
 }
 
-/** The index of the word that a cell's text is, or -1. */
-function findWord({ bytes, bounds }: PackedRows, at: number, words: readonly Uint8Array[]): number {
-  const start = bounds[2 * at] ?? 0;
-  const length = (bounds[2 * at + 1] ?? 0) - start;
+function keepText({ kinds, bounds }: PackedRows, at: number, kind: number, from: number, to: number): void {
+  kinds[at] = kind;
+  bounds[2 * at] = from;
+  bounds[2 * at + 1] = to;
+}
+
+/** The index of the word that some bytes are, or -1. */
+function findWord(bytes: Uint8Array, from: number, to: number, words: readonly Uint8Array[]): number {
   for (let index = 0; index < words.length; index++) {
     const word = words[index];
-    if (word?.length !== length) continue;
+    if (word?.length !== to - from) continue;
     let same = 0;
-    while (same < length && word[same] === bytes[start + same]) same++;
-    if (same === length) return index;
+    while (same < word.length && word[same] === bytes[from + same]) same++;
+    if (same === word.length) return index;
   }
   return -1;
 }
@@ -104,17 +115,15 @@ export function packedPath(field: Field, context: ConvertContext, general: Conve
   const rule = plainRuleOf(field);
   switch (rule?.kind) {
     case "words":
-      return takeWord(rule.words, general);
+      return takeWords(rule.words, general);
     case "text":
-      return takeText(field, rule.missing);
+      return takeTexts(field, rule.missing);
     case "integer":
-      return takeInteger(rule);
     case "number":
-      return takeNumber(rule, general, context.noisyNumbers === true);
+      return takeNumbers(rule, rule.kind === "integer", general, context.noisyNumbers === true);
     case "date":
-      return takeSpelled(isDateIn);
     case "datetime":
-      return takeSpelled(isDatetimeIn);
+      return takeMoments(rule.kind === "datetime");
     default:
       return undefined;
   }

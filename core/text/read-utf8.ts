@@ -6,6 +6,7 @@ import { UTF8 } from "./encodings.js";
 import { confirmUtf8, decisionFor, readText } from "./read-text.js";
 import { markedEncoding, wholeLength } from "./unicode.js";
 
+/** A piece is a batch to be. Smaller ones cost more in handling, and larger ones outgrow the processor's cache. */
 const PIECE_SIZE = 256 * 1024;
 const MARK_SIZE = 3;
 const LINE_FEED = 10;

@@ -40,11 +40,11 @@ export class Conversion {
     const packed = rows instanceof PackedRows && step.read === undefined ? rows : undefined;
     const { takePacked } = converter;
     for (let index = start; index < cells.length; index++) {
-      const into = index * cells.width + slot;
-      if (packed && takePacked?.(packed, index * packed.width + column, cells, into)) continue;
+      if (packed && takePacked) index = takePacked(packed, column, cells, slot, index);
+      if (index === cells.length) break;
       const value = this.#read(step, index);
       const cell = value instanceof Fault ? value : converter.convert(value);
-      if (!(cell instanceof Fault)) cells.set(into, cell);
+      if (!(cell instanceof Fault)) cells.set(index * cells.width + slot, cell);
       else if (cell.scope === "value") this.#reject(index, step, cell);
       else return { index, fault: cell };
     }
@@ -98,10 +98,11 @@ export class Conversion {
   #holdTo({ convert, takePacked }: Converter, step: Step): void {
     const { cells } = this;
     // Only the verdict counts: the cell stays as the model made it.
-    const spare = new PackedRows(1, 1, cells.bytes);
+    const spare = new PackedRows(cells.length, 1, cells.bytes);
     for (let index = 0; index < cells.length; index++) {
+      if (takePacked) index = takePacked(cells, step.slot, spare, 0, index);
+      if (index === cells.length) break;
       const at = index * cells.width + step.slot;
-      if (takePacked?.(cells, at, spare, 0)) continue;
       const verdict = convert(cells.get(at));
       if (!(verdict instanceof Fault) || this.#faults.get(index)?.has(step)) continue;
       cells.set(at, null);

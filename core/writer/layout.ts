@@ -1,4 +1,4 @@
-import { PackedRows } from "../contracts/packed-rows.js";
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { WriteBatch } from "../contracts/store.js";
 import type { Cell } from "../contracts/values.js";
 import type { CheckedBatch } from "./checked-batch.js";
@@ -67,12 +67,14 @@ class LazyBatch implements WriteBatch {
 
 function goodRowsOf({ cells, indexes, source, table }: CheckedBatch, { columns, slots, loadId }: Layout): PackedRows {
   if (indexes.length === cells.length && slots.length === cells.width && loadId === undefined) return cells;
-  const rows = new PackedRows(indexes.length, columns.length, cells.bytes);
-  let at = 0;
-  for (const index of indexes) {
-    for (const slot of slots) rows.copy(at++, cells, index * cells.width + slot);
-    if (loadId === undefined) continue;
-    for (const note of [loadId, table.file, source.place(source.positions[index] ?? 0)]) rows.set(at++, note);
+  const rows = cells.pick(
+    indexes,
+    columns.map((_column, index) => slots[index] ?? -1),
+  );
+  if (loadId === undefined) return rows;
+  for (const [row, index] of indexes.entries()) {
+    const notes = [loadId, table.file, source.place(source.positions[index] ?? 0)];
+    for (const [column, note] of notes.entries()) rows.set(row * rows.width + slots.length + column, note);
   }
   return rows;
 }

@@ -17,7 +17,7 @@ import type { Tally } from "./tally.js";
 const MOST_KEPT_WHOLE = 3;
 
 /** Keeps memory flat for wide rows, of which a batch holds many more values. */
-const MOST_CELLS = 300_000;
+const MOST_CELLS = 1_000_000;
 
 const NO_CELLS = new PackedRows(0, 0);
 

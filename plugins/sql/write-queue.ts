@@ -15,14 +15,16 @@ export interface Sender<Rows> {
   send(batches: readonly Rows[]): Promise<readonly Refusal[]>;
 }
 
-/** Half of a store's `concurrentWrites`, so that one group is converted while the server takes another. */
-const GROUP_SIZE = 24;
+/** A third of what the writer lets wait, so that the next group is ready while the server takes one. */
+const GROUP_BATCHES = 16;
+const GROUP_CELLS = 330_000;
 
 interface Group<Rows> {
   readonly sender: Sender<Rows>;
   readonly batches: Rows[];
   readonly refusals: Promise<readonly Refusal[]>;
   rowCount: number;
+  cellCount: number;
 }
 
 /** Takes turns on one connection. Batches that arrive while the server is busy go together, to save round trips. */
@@ -45,6 +47,8 @@ export class WriteQueue<Rows> {
     const first = group.rowCount;
     group.batches.push(encoded);
     group.rowCount += indexes.length;
+    group.cellCount += rows.length * rows.width;
+    if (group.batches.length >= GROUP_BATCHES || group.cellCount >= GROUP_CELLS) this.waiting = undefined;
     return group.refusals.then((all) => {
       const own = all.flatMap((refusal) => {
         const row = indexes[refusal.row - first];
@@ -55,13 +59,13 @@ export class WriteQueue<Rows> {
   }
 
   private groupFor(sender: Sender<Rows>): Group<Rows> {
-    if (this.waiting?.sender === sender && this.waiting.batches.length < GROUP_SIZE) return this.waiting;
+    if (this.waiting?.sender === sender) return this.waiting;
     const batches: Rows[] = [];
     const refusals = this.inTurn(() => {
       if (this.waiting?.batches === batches) this.waiting = undefined;
       return sender.send(batches);
     });
-    this.waiting = { sender, batches, refusals, rowCount: 0 };
+    this.waiting = { sender, batches, refusals, rowCount: 0, cellCount: 0 };
     return this.waiting;
   }
 }

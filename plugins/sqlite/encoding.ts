@@ -1,4 +1,12 @@
-import { type Cell, type Column, type ExistingColumn, type Geometry, toJson } from "#core";
+import {
+  type Cell,
+  type Column,
+  type ExistingColumn,
+  type Geometry,
+  type PackedRows,
+  type Refusal,
+  toJson,
+} from "#core";
 import { isFlat, Unfit } from "../sql/index.js";
 import { type Affinity, affinityOf } from "./column-types.js";
 import type { SqlValue } from "./thread/packing.js";
@@ -99,4 +107,25 @@ export interface ColumnEncoder {
   readonly index: number;
   readonly name: string;
   readonly encode: Encoder;
+}
+
+/** Gives the rows that fit, and never changes the caller's. */
+export function encodeRows(
+  given: PackedRows,
+  encoders: readonly ColumnEncoder[],
+): { rows: PackedRows; refusals: Refusal[] } {
+  if (encoders.length === 0) return { rows: given, refusals: [] };
+  const rows = given.pick(Array.from({ length: given.length }, (_, row) => row));
+  const refusals = new Map<number, Refusal>();
+  for (const { index, name, encode } of encoders) {
+    for (let row = 0, at = index; row < rows.length; row++, at += rows.width) {
+      const cell = rows.get(at);
+      const value = cell === null ? null : encode(cell);
+      if (!(value instanceof Unfit)) rows.set(at, value);
+      else if (!refusals.has(row)) refusals.set(row, value.refusal(row, name));
+    }
+  }
+  if (refusals.size === 0) return { rows, refusals: [] };
+  const fitting = Array.from({ length: rows.length }, (_, row) => row).filter((row) => !refusals.has(row));
+  return { rows: rows.pick(fitting), refusals: [...refusals.values()].sort((one, other) => one.row - other.row) };
 }

@@ -2,6 +2,7 @@ import { type Cell, type Column, PackedRows, UsageError } from "#core";
 import { quoteName } from "../sql/index.js";
 import type { Connection } from "./connection.js";
 import { describeTable } from "./describe.js";
+import { encodeRows } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
 import { Packer } from "./parcel.js";
 import { findEntry, matching, sameName } from "./sql.js";
@@ -27,12 +28,9 @@ export async function findKeys(connection: Connection, flavor: Flavor, query: Ke
     if (!target) throw new UsageError("bad-name", `the table "${table}" has no column "${name}"`, { hint });
     return { name: target.name, type: typeOfCell(keys[0]?.[index], target) };
   });
-  const { parcel, refusals } = new Packer().pack(
-    PackedRows.from(keys, columns.length),
-    encodersOf(columns, described, flavor),
-  );
+  const { rows, refusals } = encodeRows(PackedRows.from(keys, columns.length), encodersOf(columns, described, flavor));
   const sql = `SELECT 1 FROM main.${quoteName(table)} WHERE ${matching(query.columns)}`;
-  const found = await connection.call("finds", [sql, parcel]);
+  const found = await connection.call("finds", [sql, new Packer().pack(rows)]);
   // No row can have a key that the column could not hold.
   for (const { row } of refusals) found.splice(row, 0, false);
   return found;

@@ -2,7 +2,7 @@ import type { Column, Refusal, WriteBatch } from "#core";
 import { packedRowsOf, quoteName, type Shape, sameShape } from "../sql/index.js";
 import type { Connection } from "./connection.js";
 import type { Table } from "./describe.js";
-import { type ColumnEncoder, encoderFor, flatOnly } from "./encoding.js";
+import { type ColumnEncoder, encodeRows, encoderFor, flatOnly } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
 import { Packer } from "./parcel.js";
 import { explainFault } from "./refusals.js";
@@ -58,7 +58,8 @@ export function createTableWriter(connection: Connection, table: WritableTable, 
       const defined = connection.call("define", [programOf(table, columns, updates)]);
       shape = { columns, updates, encoders, defined };
     }
-    const { parcel, refusals } = packer.pack(packedRowsOf(batch), shape.encoders);
+    const { rows, refusals } = encodeRows(packedRowsOf(batch), shape.encoders);
+    const parcel = packer.pack(rows);
     return refusalsOf(refusals, parcel.memory, Promise.all([shape.defined, connection.call("write", [parcel])]));
   };
 }

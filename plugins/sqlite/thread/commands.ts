@@ -1,6 +1,6 @@
 import type { Database } from "better-sqlite3";
 import { openDatabase } from "./driver.js";
-import { type Parcel, type SqlValue, unpack } from "./packing.js";
+import { type Parcel, type SqlValue, Unpacker } from "./packing.js";
 import {
   createRowWriter,
   type Prepare,
@@ -64,9 +64,8 @@ export class Commands {
   /** For each row of values, whether the query finds a row. */
   finds(sql: string, keys: Parcel): boolean[] {
     const query = this.#database.prepare(sql).pluck();
-    const values = unpack(keys);
-    const keyAt = (row: number): SqlValue[] => values.slice(row * keys.width, (row + 1) * keys.width);
-    return Array.from({ length: keys.count }, (_, row) => query.get(keyAt(row)) !== undefined);
+    const unpacker = new Unpacker(keys);
+    return Array.from({ length: keys.count }, () => query.get(unpacker.next(1)) !== undefined);
   }
 
   /** Sets how the rows that follow are written. */

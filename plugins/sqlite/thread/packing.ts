@@ -1,70 +1,78 @@
-import { isAscii, transcode } from "node:buffer";
-
 /** What can be bound to a statement. A number is bound as a real, which a column's affinity may make an integer. */
 export type SqlValue = null | boolean | number | bigint | string | Uint8Array;
 
-/** Rows on their way to the other thread. Cloning them as arrays costs the two threads several times as much. */
+/** Packed rows on their way to the other thread. Cloning them as arrays costs the two threads several times as much. */
 export interface Parcel {
   readonly count: number;
   readonly width: number;
-  /** It is used for another parcel once this one has been answered. `partsOf` lays it out. */
+  readonly byteLength: number;
+  /** `partsOf` lays it out. It is used for another parcel once this one has been answered. */
   readonly memory: SharedArrayBuffer;
-  /** The number of cells that the layout has room for. */
-  readonly room: number;
-  readonly utf8Length: number;
+  /** The strings and the digits of the bigints, one after another. */
   readonly text: string;
   readonly blobs: Uint8Array;
 }
 
-/** The last four lie one after another in `utf8`, `text`, `text` and `blobs`. */
-export const Kind = { null: 0, number: 1, utf8: 2, text: 3, bigint: 4, blob: 5 } as const;
+/** Up to `utf8` they are the kinds of PackedRows. The others' bounds are in `text` and `blobs`. */
+export const Kind = { null: 0, false: 1, true: 2, number: 3, ascii: 4, utf8: 5, text: 6, bigint: 7, blob: 8 } as const;
 
 export interface Parts {
-  /** A number itself, or else a value's length: for text, as a string. */
   readonly numbers: Float64Array;
+  readonly bounds: Int32Array;
   readonly kinds: Uint8Array;
-  readonly utf8: Buffer;
+  readonly bytes: Buffer;
 }
 
 export const CELL_SIZE: number = Float64Array.BYTES_PER_ELEMENT + 1;
 
-export function partsOf(memory: SharedArrayBuffer, room: number): Parts {
-  const numbers = new Float64Array(memory, 0, room);
-  const kinds = new Uint8Array(memory, numbers.byteLength, room);
-  return { numbers, kinds, utf8: Buffer.from(memory, room * CELL_SIZE) };
+const WINDOW_MARGIN = 16 * 1024;
+
+export function partsOf(memory: SharedArrayBuffer, cells: number, byteLength: number): Parts {
+  const numbers = new Float64Array(memory, 0, cells);
+  const bounds = new Int32Array(memory, 0, 2 * cells);
+  const kinds = new Uint8Array(memory, numbers.byteLength, cells);
+  return { numbers, bounds, kinds, bytes: Buffer.from(memory, cells * CELL_SIZE, byteLength) };
 }
 
-/** The values of all the rows, one after another. Booleans have become 0 and 1. */
-export function unpack({ count, width, memory, room, utf8Length, text, blobs }: Parcel): SqlValue[] {
-  const { numbers, kinds, utf8 } = partsOf(memory, room);
-  const decoded = decode(utf8.subarray(0, utf8Length));
-  const values = new Array<SqlValue>(count * width);
-  let inDecoded = 0;
-  let inText = 0;
-  let inBlobs = 0;
-  for (let at = 0; at < values.length; at++) {
-    const kind = kinds[at];
-    const number = numbers[at] ?? 0;
-    if (kind === Kind.number) {
-      values[at] = number;
-    } else if (kind === Kind.utf8) {
-      values[at] = decoded.slice(inDecoded, inDecoded + number);
-      inDecoded += number;
-    } else if (kind === Kind.null) {
-      values[at] = null;
-    } else if (kind === Kind.blob) {
-      values[at] = blobs.subarray(inBlobs, inBlobs + number);
-      inBlobs += number;
-    } else {
-      const piece = text.slice(inText, inText + number);
-      values[at] = kind === Kind.text ? piece : BigInt(piece);
-      inText += number;
-    }
+/** Gives a parcel's values one after another. Booleans have become 0 and 1. */
+export class Unpacker {
+  readonly #parts: Parts;
+  /** Some of the bytes as a string, which is quicker to cut than they are to decode. */
+  #window = "";
+  #windowStart = 0;
+  #at = 0;
+
+  constructor(private readonly parcel: Parcel) {
+    this.#parts = partsOf(parcel.memory, parcel.count * parcel.width, parcel.byteLength);
   }
-  return values;
-}
 
-/** Going by way of UTF-16 is nearly twice as fast, since Node vectorises that step. */
-function decode(bytes: Buffer): string {
-  return isAscii(bytes) ? bytes.toString("latin1") : transcode(bytes, "utf8", "utf16le").toString("utf16le");
+  /** The values of the next rows. Taken a statement at a time, they are garbage before they are collected. */
+  next(rows: number): SqlValue[] {
+    const { numbers, bounds, kinds } = this.#parts;
+    const values = new Array<SqlValue>(rows * this.parcel.width);
+    for (let index = 0, at = this.#at; index < values.length; index++, at++) {
+      const kind = kinds[at] ?? Kind.null;
+      if (kind === Kind.number) values[index] = numbers[at] ?? 0;
+      else if (kind >= Kind.ascii) values[index] = this.#cut(kind, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0);
+      else values[index] = kind === Kind.null ? null : kind - Kind.false;
+    }
+    this.#at += values.length;
+    return values;
+  }
+
+  #cut(kind: number, start: number, end: number): SqlValue {
+    if (kind === Kind.ascii) return this.#ascii(start, end);
+    if (kind === Kind.utf8) return this.#parts.bytes.toString(undefined, start, end);
+    if (kind === Kind.blob) return this.parcel.blobs.subarray(start, end);
+    const text = this.parcel.text.slice(start, end);
+    return kind === Kind.text ? text : BigInt(text);
+  }
+
+  #ascii(start: number, end: number): string {
+    if (start < this.#windowStart || end > this.#windowStart + this.#window.length) {
+      this.#windowStart = Math.max(0, start - WINDOW_MARGIN);
+      this.#window = this.#parts.bytes.toString("latin1", this.#windowStart, end + WINDOW_MARGIN);
+    }
+    return this.#window.slice(start - this.#windowStart, end - this.#windowStart);
+  }
 }

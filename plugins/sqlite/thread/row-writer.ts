@@ -1,5 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
-import { type Parcel, type SqlValue, unpack } from "./packing.js";
+import { type Parcel, type SqlValue, Unpacker } from "./packing.js";
 
 /** How to write rows of one shape. */
 export interface WriteProgram {
@@ -63,15 +63,16 @@ export function createRowWriter(database: Database, prepare: Prepare, program: W
 
   return (parcel) => {
     const { count, width } = parcel;
-    const values = unpack(parcel);
+    const unpacker = new Unpacker(parcel);
     const faults: RowFault[] = [];
-    const step = insertMany?.rows ?? count;
+    const step = insertMany?.rows ?? 1;
     for (let start = 0; start < count; start += step) {
-      const end = Math.min(start + step, count);
-      if (many && end - start === step && !attempt(many, values.slice(start * width, end * width), step)) continue;
-      for (let row = start; row < end; row++) {
-        const fault = writeRow(values.slice(row * width, (row + 1) * width));
-        if (fault) faults.push({ ...fault, row });
+      const rows = Math.min(step, count - start);
+      const values = unpacker.next(rows);
+      if (many && rows === step && !attempt(many, values, step)) continue;
+      for (let row = 0; row < rows; row++) {
+        const fault = writeRow(rows === 1 ? values : values.slice(row * width, (row + 1) * width));
+        if (fault) faults.push({ ...fault, row: start + row });
       }
     }
     return faults;
