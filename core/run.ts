@@ -15,7 +15,17 @@ const INSTALL_CODES = new Set(["MODULE_NOT_FOUND", "ERR_MODULE_NOT_FOUND", "ERR_
 
 export function isSystemFailure(thrown: unknown): boolean {
   const code = codeOf(thrown) ?? "";
-  return SYSTEM_CODES.has(code) || INSTALL_CODES.has(code);
+  return SYSTEM_CODES.has(code) || INSTALL_CODES.has(code) || lacksTemporaryFolder(thrown);
+}
+
+function lacksTemporaryFolder(thrown: unknown): boolean {
+  return thrown instanceof Error && "syscall" in thrown && thrown.syscall === "mkdtemp";
+}
+
+function cureFor(failure: unknown): string {
+  if (INSTALL_CODES.has(codeOf(failure) ?? "")) return "Install tablift and its plugins again.";
+  if (lacksTemporaryFolder(failure)) return "Set TMPDIR, or TEMP on Windows, to a folder that you may write to.";
+  return "Check the free space on the target's disk and in the temporary folder.";
 }
 
 /** What all the steps of one call of the library share. */
@@ -70,9 +80,7 @@ export class Run {
     if (thrown instanceof StoreError && thrown.leftChanges) return thrown;
     if (this.signal.aborted) return this.signal.reason;
     if (thrown instanceof TabliftError || !isSystemFailure(thrown)) return thrown;
-    const hint = INSTALL_CODES.has(codeOf(thrown) ?? "")
-      ? "Install tablift and its plugins again."
-      : "Check the free space on the target's disk and in the temporary folder.";
+    const hint = cureFor(thrown);
     return new StoreError("system-failed", redact(messageOf(thrown)), { hint, passing: true, cause: thrown });
   }
 }
