@@ -22,11 +22,9 @@ export async function openSourceFile(source: Source): Promise<SourceFile> {
   const path = resolve(await source.path());
 
   const usesLog = header[18] === 2;
-  if (!usesLog) return inPlace(path, true);
-  if (!isWritable(path)) return fromCopy(path, log);
-  if (existsSync(`${path}-wal`)) return existsSync(`${path}-shm`) || !log ? inPlace(path, true) : fromCopy(path, log);
-  // SQLite makes a log and its index even to read, and only a connection that could write clears them away.
-  return log ? fromCopy(path, log) : inPlace(path, false);
+  const isInUse = existsSync(`${path}-wal`) && (existsSync(`${path}-shm`) || !log);
+  // SQLite makes a log and its index even to read, and those would pass for a change to the source.
+  return !usesLog || (isInUse && isWritable(path)) ? inPlace(path) : fromCopy(path, log);
 }
 
 function isWritable(path: string): boolean {
@@ -38,8 +36,8 @@ function isWritable(path: string): boolean {
   }
 }
 
-function inPlace(path: string, readonly: boolean): SourceFile {
-  const database = openDatabase(path, { readonly, fileMustExist: true });
+function inPlace(path: string): SourceFile {
+  const database = openDatabase(path, { readonly: true, fileMustExist: true });
   // A view in somebody else's file may call only functions that have no effects.
   database.exec("PRAGMA query_only = ON; PRAGMA trusted_schema = OFF");
   return { database, close: async () => void database.close() };
@@ -53,7 +51,7 @@ async function fromCopy(path: string, log: Source | undefined): Promise<SourceFi
     await copyFile(path, copy, constants.COPYFILE_FICLONE);
     await chmod(copy, 0o600);
     if (log) await copyFile(await log.path(), `${copy}-wal`, constants.COPYFILE_FICLONE);
-    const { database, close } = inPlace(copy, true);
+    const { database, close } = inPlace(copy);
     return { database, close: () => close().finally(remove) };
   } catch (error) {
     await remove();

@@ -50,6 +50,7 @@ describe("SQLite as a source", () => {
     const { path, folder } = database("PRAGMA journal_mode = WAL; CREATE TABLE t (a); INSERT INTO t VALUES (1)");
     const before = readFileSync(path);
     expect(await readAll(path)).toEqual([{ a: 1 }]);
+    expect(await database().load([path])).toMatchObject({ status: "loaded", loaded: 1 });
     expect(readdirSync(folder)).toEqual(["test.db"]);
     expect(readFileSync(path)).toEqual(before);
   });
