@@ -73,7 +73,7 @@ function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor 
       }
       [shape] = await geometryColumns(connection, table);
       upkeep = new Upkeep(connection, table, shape?.name);
-      await upkeep.begin(shapes.length > 0 || request.mode === "replace");
+      await upkeep.begin(shapes.length > 0 || request.mode === "replace", isNew);
     },
     encoder({ name, type }: Column, target: ExistingColumn): Encoder | undefined {
       const srsId = shape?.srsId ?? 0;

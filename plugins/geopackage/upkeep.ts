@@ -2,6 +2,7 @@ import { boundsOf, type Geometry, type Refusal, type WriteBatch } from "#core";
 import { quoteName } from "../sql/index.js";
 import { type Connection, findEntry, foldCase, listTriggers, swapTriggers, type Trigger } from "../sqlite/index.js";
 import { featureIdOf, NOW, treeName } from "./catalog.js";
+import { Measures } from "./measures.js";
 import { type Bounds, include } from "./thread/envelope.js";
 import type { ReindexRequest, Survey } from "./thread/reindex.js";
 
@@ -24,6 +25,7 @@ export class Upkeep {
   #budget = 0;
   #triggers: readonly Trigger[] = [];
   #suspension: Promise<void> | undefined;
+  #measures: Measures | undefined;
   readonly #extent: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
 
   constructor(
@@ -34,9 +36,10 @@ export class Upkeep {
   ) {}
 
   /** @param afresh No row will be kept, or none has a shape yet. */
-  async begin(afresh: boolean): Promise<void> {
+  async begin(afresh: boolean, isNew: boolean): Promise<void> {
     const { connection, table, column } = this;
     if (column === undefined) return;
+    if (isNew) this.#measures = new Measures();
     const names = [
       ...TREE_TRIGGERS.map((suffix) => `${treeName(table, column)}_${suffix}`),
       ...["insert", "delete"].map((event) => `trigger_${event}_feature_count_${table}`),
@@ -56,6 +59,9 @@ export class Upkeep {
   }
 
   follow(batch: WriteBatch, refusals: Promise<readonly Refusal[]>): Promise<readonly Refusal[]> | undefined {
+    // Rows that bring their own ids need not come in their order.
+    if (batch.columns.some(({ generated }) => generated)) this.#measures = undefined;
+    if (this.#measures) return this.#measures.add(batch, refusals);
     if (this.#suspension || this.column === undefined) return undefined;
     return refusals.then((refused) => this.#written(batch, refused)).then(() => refusals);
   }
@@ -104,6 +110,7 @@ export class Upkeep {
       id: await featureIdOf(this.connection, this.table),
       column: quoteName(column),
       tree: name === undefined ? undefined : { node: shadow("node"), rowid: shadow("rowid"), parent: shadow("parent") },
+      measured: this.#measures?.take(),
     };
     return (await this.connection.call("invoke", [REINDEX, "reindex", request])) as Survey;
   }

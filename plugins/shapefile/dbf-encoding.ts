@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { chooseEncoding, type ReadContext } from "#core";
+import { chooseEncoding, DataError, type ReadContext } from "#core";
 import { declaredEncoding } from "./code-page.js";
 import { type DbfFile, DELETED, holdsText } from "./dbf-file.js";
 import { type DecodeText, endOfText, endOfValue, fieldReader, isMemo, isText } from "./dbf-values.js";
@@ -14,8 +14,10 @@ interface Piece {
 const LINE_END = Buffer.from("\n");
 const NAME_WIDTH = 10;
 const SURVEY_BYTES = 1024 * 1024;
+/** With this many bytes that continue a character, no code page has made valid UTF-8 by chance. */
+const CONVINCING = 20;
 
-/** Settles a table's encoding from all of its text, and gives the function that decodes it. */
+/** Settles a table's encoding from its text, and gives the function that decodes it. */
 export async function textDecoderOf(file: DbfFile, context: ReadContext): Promise<DecodeText> {
   const declared = await declaredEncoding(file.source, file.header.languageDriver);
   const stated = context.settings.encoding;
@@ -37,15 +39,25 @@ export async function textDecoderOf(file: DbfFile, context: ReadContext): Promis
       const message = `some text was cut in mid-character when the file was written, and that character is left out: the first is ${JSON.stringify(whole.toString().slice(-40))}`;
       context.warn({ code: "cut-character", message });
     }
-    return whole.toString();
+    const text = whole.toString();
+    if (text.includes("\uFFFD") && !isUtf8(whole)) throw mixedEncoding(text);
+    return text;
   };
+}
+
+function mixedEncoding(text: string): DataError {
+  const message = `the .dbf file starts as utf-8, but ${JSON.stringify(text.slice(0, 40))} is not`;
+  return new DataError("mixed-encoding", message, { hint: "Export it again in one encoding." });
 }
 
 function isNamedUtf8(name: string | undefined): boolean {
   return /^utf-?8$/i.test(name ?? "");
 }
 
-/** If all the text is UTF-8, a part that shows as much as the whole would. It is empty if all is ASCII. */
+/**
+ * If the text is UTF-8, a part that shows as much as the whole would. It is empty if all is ASCII. A large file that
+ * starts convincingly is UTF-8 or is refused, so the rest of it is checked as it is read, which saves a pass.
+ */
 async function utf8Sample(
   file: DbfFile,
   context: ReadContext,
@@ -60,6 +72,8 @@ async function utf8Sample(
       isAnyCut ||= whole.length < piece.bytes.length;
       if (sample === undefined && !isAscii(whole)) sample = Buffer.from(whole);
     }
+    const isConvincing = pieces.some(({ bytes }) => bytes.length - bytes.toString().length >= CONVINCING);
+    if (isConvincing && file.source.size > 4 * SURVEY_BYTES) break;
   }
   // With nothing else to go by, a last byte such as 0xE9 is a letter of some code page.
   return sample ?? (isAnyCut && !isNamedUtf8(declared) ? undefined : Buffer.alloc(0));

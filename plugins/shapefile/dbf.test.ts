@@ -135,6 +135,13 @@ describe("encodings", () => {
     expect(namesOf(await readFiles(files, { settings: { encoding: "cp1253" } }))).toEqual(["Αθήνα"]);
   });
 
+  it("refuses a large file that starts as UTF-8 and goes on otherwise", async () => {
+    const rows = new Array(20_000).fill(["Москва"]);
+    const fileOf = (last) => ({ "t.dbf": dbf([["name", "C", 254]], [...rows, [last]]) });
+    expect((await readFiles(fileOf("Köln"))).records.at(-1)).toEqual({ name: "Köln" });
+    await expect(readFiles(fileOf(Buffer.from("Köln", "latin1")))).rejects.toMatchObject({ code: "mixed-encoding" });
+  });
+
   it("stays with UTF-8 when the writer has cut a character in two", async () => {
     const found = await readFiles({ "t.dbf": dbf([["1название", "C", 7]], [["Москва"], ["Уфа"]]) });
     expect(found.records).toEqual([{ "1назв": "Мос" }, { "1назв": "Уфа" }]);

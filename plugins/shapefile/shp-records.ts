@@ -20,8 +20,8 @@ export interface ShpFile {
 }
 
 const INDEX_ENTRY_SIZE = 8;
-/** Decoded, shapes take about ten times their bytes. */
-const BATCH_BYTES = 256 * 1024;
+/** Decoded, shapes take about ten times their bytes, and more of them would outlive a collection. */
+const BATCH_BYTES = 64 * 1024;
 const STALE_INDEX_HINT = "The two may be from different exports. Remove the .shx file, or export them again.";
 const ABSENT: ShpRecord = { bytes: Buffer.alloc(0), start: 0, end: 0 };
 

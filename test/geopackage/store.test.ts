@@ -102,6 +102,31 @@ describe.skipIf(!hasGdal("GeoPackage"))("a GeoPackage", () => {
     for (const text of [...shapes.slice(0, 4), "UTM zone 33N"]) expect(info).toContain(text);
   });
 
+  it("gets the same R-tree and extent from shapes measured on their way in as from stored ones", async () => {
+    const spots = [null, "POINT EMPTY", "LINESTRING (0.1 0,3 4.7)", "POINT (900 900)"];
+    // SQLite refuses the NaN, after its shape has been measured.
+    const records = range(0, 2500).map((id) => ({
+      id,
+      size: id % 9 === 3 ? "NaN" : 1,
+      spot: spots[id % 9] ?? `POINT (${spread(id).join(" ")})`,
+    }));
+    const fields = [
+      model.fields[0],
+      { name: "size", type: "number" },
+      { name: "spot", type: "geometry", crs: "EPSG:32633" },
+    ];
+    const db = geopackage();
+    async function indexAfter(mode) {
+      expect(await db.load(records, { model: { fields }, maxRejects: "all", mode })).toMatchObject({ rejected: 278 });
+      expect(db.rows("SELECT rtreecheck('rtree_t_spot')")).toEqual([["ok"]]);
+      return [
+        db.rows("SELECT t.id, minx, maxx, miny, maxy FROM rtree_t_spot r LEFT JOIN t ON t.fid = r.id ORDER BY 1"),
+        db.rows("SELECT min_x, min_y, max_x, max_y FROM gpkg_contents"),
+      ];
+    }
+    expect(await indexAfter("append")).toEqual(await indexAfter("replace"));
+  });
+
   it("shows a field named fid, and takes a geometry column later", async () => {
     const db = geopackage();
     const fields = [{ name: "fid", type: "string" }];

@@ -48,6 +48,19 @@ export function include(bounds: Bounds, x: number, y: number): void {
   if (y > bounds[3]) bounds[3] = y;
 }
 
+/** Sets an entry of an R-tree: minX, maxX, minY and maxY, rounded outwards so that the box always holds its shape. */
+export function putBox(boxes: Float32Array, index: number, bounds: Bounds): void {
+  boxes[4 * index] = roundDown(bounds[0]);
+  boxes[4 * index + 1] = -roundDown(-bounds[2]);
+  boxes[4 * index + 2] = roundDown(bounds[1]);
+  boxes[4 * index + 3] = -roundDown(-bounds[3]);
+}
+
+function roundDown(value: number): number {
+  const nearest = Math.fround(value);
+  return nearest <= value ? nearest : Math.fround(value - Math.max(Math.abs(value) * 2 ** -23, 2 ** -149));
+}
+
 const POINT = 1;
 const LINE_STRING = 2;
 const POLYGON = 3;

@@ -1,5 +1,5 @@
 import type { Database } from "better-sqlite3";
-import { type Bounds, boundsOfBlob, include, viewOf } from "./envelope.js";
+import { type Bounds, boundsOfBlob, include, putBox, viewOf } from "./envelope.js";
 import { packTree } from "./packed-tree.js";
 
 /** Every name is quoted for SQL. */
@@ -9,6 +9,19 @@ export interface ReindexRequest {
   readonly column: string;
   /** The three tables in which SQLite keeps the R-tree, if there is one. */
   readonly tree?: { readonly node: string; readonly rowid: string; readonly parent: string };
+  readonly measured?: Measured;
+}
+
+/** What is known already of a table whose ids count from 1. */
+export interface Measured {
+  /** A box for each row, which is NaN for one without a shape. */
+  readonly boxes: Float32Array;
+  readonly extent: Bounds;
+}
+
+/** The rows that have shapes. */
+interface Entries extends Measured {
+  readonly ids: BigInt64Array;
 }
 
 export interface Survey {
@@ -23,34 +36,42 @@ const PAIRS_PER_STATEMENT = 100;
 const HEAD_SIZE = 40;
 const POINT_SIZE = 29;
 
-/** Measures every shape of a table, and builds its R-tree afresh, about ten times as fast as inserting into it. */
+/** Measures a table's shapes, and builds its R-tree afresh, about ten times as fast as inserting into it. */
 export function reindex(database: Database, request: ReindexRequest): Survey {
-  const { table, tree } = request;
-  const rows = Number(database.prepare(`SELECT count(*) FROM ${table}`).pluck().get());
-  const ids = new BigInt64Array(tree ? rows : 0);
-  const boxes = new Float32Array(4 * ids.length);
+  const { table, id, tree, measured } = request;
+  const query = (what: string): unknown => database.prepare(`SELECT ${what} FROM ${table}`).pluck().get();
+  const rows = Number(query("count(*)"));
+  const isMeasured = measured?.boxes.length === 4 * rows && query(`max(${id})`) === rows;
+  const { ids, boxes, extent } = isMeasured ? entriesOf(measured) : measure(database, request, tree ? rows : 0);
+  if (tree) writeTree(database, tree, ids, boxes);
+  return { rows, extent: extent[0] <= extent[2] ? extent : undefined };
+}
+
+function entriesOf({ boxes, extent }: Measured): Entries {
+  const ids = new BigInt64Array(boxes.length / 4);
+  let count = 0;
+  for (let row = 0; row < ids.length; row++) {
+    if (Number.isNaN(boxes[4 * row])) continue;
+    if (count < row) boxes.copyWithin(4 * count, 4 * row, 4 * row + 4);
+    ids[count++] = BigInt(row + 1);
+  }
+  return { ids: ids.subarray(0, count), boxes: boxes.subarray(0, 4 * count), extent };
+}
+
+/** @param room For how many entries; none if only the extent is wanted. */
+function measure(database: Database, request: ReindexRequest, room: number): Entries {
+  const ids = new BigInt64Array(room);
+  const boxes = new Float32Array(4 * room);
   const extent: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
   let count = 0;
   forEachShape(database, request, (id, bounds) => {
     include(extent, bounds[0], bounds[1]);
     include(extent, bounds[2], bounds[3]);
-    if (tree) {
-      ids[count] = id;
-      boxes[4 * count] = roundDown(bounds[0]);
-      boxes[4 * count + 1] = -roundDown(-bounds[2]);
-      boxes[4 * count + 2] = roundDown(bounds[1]);
-      boxes[4 * count + 3] = -roundDown(-bounds[3]);
-    }
-    count++;
+    if (room === 0) return;
+    ids[count] = id;
+    putBox(boxes, count++, bounds);
   });
-  if (tree) writeTree(database, tree, ids.subarray(0, count), boxes.subarray(0, 4 * count));
-  return { rows, extent: count > 0 ? extent : undefined };
-}
-
-/** A 32-bit float that is not above the value, so that a box in the tree always holds its shape. */
-function roundDown(value: number): number {
-  const nearest = Math.fround(value);
-  return nearest <= value ? nearest : Math.fround(value - Math.max(Math.abs(value) * 2 ** -23, 2 ** -149));
+  return { ids: ids.subarray(0, count), boxes: boxes.subarray(0, 4 * count), extent };
 }
 
 /** Many rows as one. The first two are lists of numbers. */
