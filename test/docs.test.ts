@@ -125,7 +125,7 @@ const NOT_CODES = [
   ...["connect-timeout", "ssl-ca", "ssl-cert", "ssl-key", "ssl-mode", "verify-ca", "verify-full"],
   ...["draft-0", "encrypted-package", "encryption-data", "us-east-1"],
   // Inner states, and one event of the daemon.
-  ...["follows", "later-line", "open-quote", "rolled-back", "same-line", "store-fault", "standing-by"],
+  ...["follows", "later-line", "open-quote", "rolled-back", "same-line", "standing-by"],
 ];
 
 function codesIn(file: string) {

@@ -96,6 +96,14 @@ export class PackedRows {
     return picked;
   }
 
+  clone(): PackedRows {
+    const copy = new PackedRows(this.length, this.width, this.bytes);
+    copy.kinds.set(this.kinds);
+    copy.bounds.set(this.bounds);
+    copy.#others = this.#others.slice();
+    return copy;
+  }
+
   row(index: number): Value[] {
     const row = new Array<Value>(this.width);
     for (let column = 0; column < row.length; column++) row[column] = this.get(index * this.width + column);

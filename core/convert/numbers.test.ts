@@ -296,3 +296,14 @@ it("gives back any double from its shortest, 17-digit and longer spellings", () 
     ),
     SEEDED,
   ));
+
+it("a spreadsheet's double is read as its first 15 digits, however near it lies to a shorter number", async () => {
+  const { convert } = await converterOf({ type: "string" }, noisy);
+  const short = fc.tuple(fc.integer({ min: -(10 ** 15), max: 10 ** 15 }), fc.nat(15), fc.nat(7));
+  const property = fc.property(short, fc.integer({ min: -12, max: 12 }), ([digits, length, places], steps) => {
+    const double = ((digits % 10 ** length) / 10 ** places) * (1 + (steps * Number.EPSILON) / 2);
+    fc.pre(Math.abs(double) < 1e14);
+    expect(Number(convert(double))).toBe(Number(double.toPrecision(15)) + 0);
+  });
+  fc.assert(property, { ...SEEDED, numRuns: 5000 });
+});

@@ -14,25 +14,28 @@ const { NUMBER, ASCII, UTF8 } = PackedRows;
 const MOST_UTF8_BYTES = 4;
 
 function takeNumbers({ low, high }: Range, isWhole: boolean, general: Converter, noisy: boolean): TakePacked {
-  let learnedMark = NO_MARK;
-  return ({ kinds, numbers, bounds, bytes, width, length }, column, cells, slot, start) => {
-    if (learnedMark === NO_MARK && !isWhole) learnedMark = markOf(general);
-    const mark = learnedMark;
-    for (let row = start; row < length; row++) {
-      const at = row * width + column;
-      const kind = kinds[at];
-      if (kind !== ASCII && kind !== NUMBER) return row;
-      const number =
-        kind === ASCII ? numberIn(bytes, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0, mark) : (numbers[at] ?? 0);
+  const isSound = isWhole ? Number.isInteger : (number: number): boolean => !noisy || isFreeOfNoise(number);
+  let mark = NO_MARK;
+  return (source, column, cells, slot, start) => {
+    if (mark === NO_MARK && !isWhole) mark = markOf(general);
+    for (let row = start; row < source.length; row++) {
+      const number = numberAt(source, row * source.width + column, mark, isSound);
       if (!(number >= low && number <= high)) return row;
-      if (kind === NUMBER && (isWhole ? !Number.isInteger(number) : noisy && !isFreeOfNoise(number))) return row;
       const into = row * cells.width + slot;
       cells.kinds[into] = NUMBER;
       // Adding zero turns -0 into 0.
       cells.numbers[into] = isWhole ? number + 0 : number;
     }
-    return length;
+    return source.length;
   };
+}
+
+/** NaN unless the cell is a plain numeral, or a number that `isSound`. */
+function numberAt(source: PackedRows, at: number, mark: number, isSound: (number: number) => boolean): number {
+  const { kinds, numbers, bounds, bytes } = source;
+  if (kinds[at] === ASCII) return numberIn(bytes, bounds[2 * at] ?? 0, bounds[2 * at + 1] ?? 0, mark);
+  const number = numbers[at] ?? Number.NaN;
+  return kinds[at] === NUMBER && isSound(number) ? number : Number.NaN;
 }
 
 function takeTexts(field: Field, missing: readonly string[]): TakePacked {

@@ -15,7 +15,10 @@ export function isFreeOfNoise(double: number): boolean {
 
 /** A spreadsheet's double as the sheet shows it. */
 function shown(double: number): number {
-  return isFreeOfNoise(double) ? double : Number(double.toPrecision(15));
+  const rounded = Math.round(double * 1e6) / 1e6;
+  // This is less than half of the 15th digit, and is far quicker to tell than those digits are to make.
+  const isClose = Math.abs(double) < 1e9 && Math.abs(rounded - double) <= Math.abs(double) * 3e-16;
+  return isClose ? rounded : Number(double.toPrecision(15));
 }
 
 /** A spreadsheet's double for a field of doubles: only a long run of zeros or nines is taken for noise. */

@@ -34,8 +34,11 @@ function findNearTop(rows: readonly GridRow[], ragged: boolean): HeaderRange {
   if (counts.every((count) => count <= 1)) return headsList(rows) ? { start: 1, end: 2 } : { start: 0, end: 1 };
 
   let main = 0;
-  for (let index = 1; index < Math.min(rows.length, MOST_TITLES); index++) {
-    if (followsTitles(rows, counts, index, ragged)) main = index;
+  let details = 0;
+  for (const [index, row] of rows.slice(0, MOST_TITLES).entries()) {
+    if (index > 0 && followsTitles(rows, counts, index, ragged)) main = index;
+    // No header has so many above it, which ends the search early in a plain table.
+    if ((counts[index] ?? 0) > 1 && !isComment(row) && !isSentence(row) && ++details > MOST_DETAILS) break;
   }
   const start = main > 0 && namesGroups(rows[main - 1], rows[main], ragged) ? main - 1 : main;
   let end = main + 1;

@@ -4,6 +4,9 @@ import { PackedRows } from "../contracts/packed-rows.js";
 import type { Value } from "../contracts/values.js";
 
 const SPACE = 32;
+/** Stands for the start of a number, as no char code does. */
+const NUMERAL = 2 ** 24;
+const NUMBER_TEXT = /^(?:[-\d]|NaN|Infinity)/;
 
 /** Two different values, of which the second is not the header's. */
 export function startsLikeRecord(
@@ -19,19 +22,26 @@ export function startsLikeRecord(
 
 /** For each column, the char codes with which the header's rows start there. */
 export function initialsOf(header: readonly (readonly string[])[], width: number): number[][] {
-  return Array.from({ length: width }, (_, column) => header.map((labels) => labels[column]?.charCodeAt(0) ?? 0));
+  const ofLabel = (label = ""): number[] => [label.codePointAt(0) ?? 0, NUMBER_TEXT.test(label) ? NUMERAL : 0];
+  return Array.from({ length: width }, (_, column) => header.flatMap((labels) => ofLabel(labels[column])));
 }
 
 /** Two values, of which one does not start as the header does. */
 export function isPlainRecord(rows: PackedRows, index: number, initials: readonly (readonly number[])[]): boolean {
-  const { kinds, bounds, bytes, width } = rows;
+  const { width } = rows;
   let filled = 0;
   let differs = false;
   for (let column = 0, at = index * width; column < width; column++, at++) {
-    const initial = kinds[at] === PackedRows.ASCII ? (bytes[bounds[2 * at] ?? 0] ?? 0) : 0;
+    const initial = initialOf(rows, at);
     if (initial <= SPACE) continue;
     differs ||= !initials[column]?.includes(initial);
     if (++filled > 1 && differs) return true;
   }
   return false;
+}
+
+/** Zero where it cannot be told at a glance. */
+function initialOf({ kinds, bounds, bytes }: PackedRows, at: number): number {
+  if (kinds[at] === PackedRows.ASCII) return bytes[bounds[2 * at] ?? 0] ?? 0;
+  return kinds[at] === PackedRows.NUMBER ? NUMERAL : 0;
 }

@@ -7,6 +7,9 @@ import { pipeline } from "node:stream/promises";
 import { DataError } from "../errors.js";
 import type { Limits } from "../limits.js";
 
+/** Lets the next bytes be unpacked while the last are written. */
+const SPOOL_BUFFER = 4 * 1024 * 1024;
+
 /** What the sources of one run hold: temporary files, open archives, and the state in which each file was found. */
 export class Scope {
   /** How far the source that was read last has got, from 0 to 1. */
@@ -28,7 +31,7 @@ export class Scope {
   /** Copies bytes that can be read only once to a temporary file. */
   async spool(chunks: AsyncIterable<Uint8Array | string>): Promise<string> {
     const path = await this.temporaryPath();
-    await pipeline(chunks, createWriteStream(path), { signal: this.signal });
+    await pipeline(chunks, createWriteStream(path, { highWaterMark: SPOOL_BUFFER }), { signal: this.signal });
     return path;
   }
 

@@ -1,14 +1,18 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
+import { createRequire } from "node:module";
 import { pipeline } from "node:stream";
 import { crc32, createInflateRaw } from "node:zlib";
-import yauzl, { type Entry, type ZipFile } from "yauzl";
+import type { Entry, ZipFile } from "yauzl";
 import type { Source } from "../contracts/source.js";
 import { DataError, messageOf, TabliftError } from "../errors.js";
 import { CHUNK_SIZE } from "./file-chunks.js";
 import type { Scope } from "./scope.js";
 import { findSibling, MemberSource } from "./sources.js";
 import { assertUnpackable } from "./unpack-limit.js";
+
+// To import it, Node would first parse all of it for its exports.
+const yauzl: typeof import("yauzl") = createRequire(import.meta.url)("yauzl");
 
 const STORED = 0;
 const DEFLATED = 8;

@@ -1,5 +1,5 @@
 import { PackedRows } from "../contracts/packed-rows.js";
-import type { Value } from "../contracts/values.js";
+import type { Cell, Value } from "../contracts/values.js";
 import { type Converter, Fault } from "../convert/converter.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import { arraysOf, type SourceRow, valueIn } from "../reading/rows.js";
@@ -32,24 +32,15 @@ export class Conversion {
     this.cells = new PackedRows(rows.length, slotCount, rows instanceof PackedRows ? rows.bytes : undefined);
   }
 
-  /** The hot loop of every load. It stops at the first value that cannot be judged without reading ahead. */
+  /** Converts a column from the record `start` on. It stops at a value that cannot be judged without reading ahead. */
   convert(step: Step, start: number): Doubt | undefined {
-    const { cells } = this;
     const { rows } = this.source;
-    const { column, slot, converter } = step;
-    const packed = rows instanceof PackedRows && step.read === undefined ? rows : undefined;
-    const { takePacked } = converter;
-    for (let index = start; index < cells.length; index++) {
-      if (packed && takePacked) index = takePacked(packed, column, cells, slot, index);
-      if (index === cells.length) break;
-      const value = this.#read(step, index);
-      const cell = value instanceof Fault ? value : converter.convert(value);
-      if (!(cell instanceof Fault)) cells.set(index * cells.width + slot, cell);
-      else if (cell.scope === "value") this.#reject(index, step, cell);
-      else return { index, fault: cell };
-    }
-    if (step.limits) this.#holdTo(step.limits, step);
-    return undefined;
+    let doubt: Doubt | undefined;
+    if (step.read) doubt = this.#convertGathered(step, start);
+    else if (rows instanceof PackedRows) doubt = this.#convertPacked(rows, step, start);
+    else doubt = this.#convertArrays(rows, step, start);
+    if (step.limits && !doubt) this.#holdTo(step.limits, step);
+    return doubt;
   }
 
   /** What a step was given of a record. */
@@ -72,6 +63,45 @@ export class Conversion {
       });
       return { index, problems };
     });
+  }
+
+  // These are the hot loops of every load. Apart, each stays compiled for its own kind of rows.
+
+  #convertPacked(rows: PackedRows, step: Step, start: number): Doubt | undefined {
+    const { column, slot, converter } = step;
+    for (let index = start; index < rows.length; index++) {
+      index = converter.takePacked?.(rows, column, this.cells, slot, index) ?? index;
+      if (index === rows.length) break;
+      const doubt = this.#put(index, step, converter.convert(rows.get(index * rows.width + column)));
+      if (doubt) return doubt;
+    }
+    return undefined;
+  }
+
+  #convertArrays(rows: readonly SourceRow[], step: Step, start: number): Doubt | undefined {
+    const { column, converter } = step;
+    for (let index = start; index < rows.length; index++) {
+      const doubt = this.#put(index, step, converter.convert(rows[index]?.[column]));
+      if (doubt) return doubt;
+    }
+    return undefined;
+  }
+
+  #convertGathered(step: Step, start: number): Doubt | undefined {
+    for (let index = start; index < this.cells.length; index++) {
+      const value = this.#read(step, index);
+      const doubt = this.#put(index, step, value instanceof Fault ? value : step.converter.convert(value));
+      if (doubt) return doubt;
+    }
+    return undefined;
+  }
+
+  #put(index: number, step: Step, cell: Cell | Fault): Doubt | undefined {
+    if (typeof cell !== "object" || !(cell instanceof Fault))
+      this.cells.set(index * this.cells.width + step.slot, cell);
+    else if (cell.scope === "value") this.#reject(index, step, cell);
+    else return { index, fault: cell };
+    return undefined;
   }
 
   #read({ column, read, coordinates }: Step, index: number): Value | undefined | Fault {

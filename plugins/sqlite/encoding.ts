@@ -115,7 +115,7 @@ export function encodeRows(
   encoders: readonly ColumnEncoder[],
 ): { rows: PackedRows; refusals: Refusal[] } {
   if (encoders.length === 0) return { rows: given, refusals: [] };
-  const rows = given.pick(Array.from({ length: given.length }, (_, row) => row));
+  const rows = given.clone();
   const refusals = new Map<number, Refusal>();
   for (const { index, name, encode } of encoders) {
     for (let row = 0, at = index; row < rows.length; row++, at += rows.width) {

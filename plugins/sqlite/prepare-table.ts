@@ -12,7 +12,7 @@ import { softenTriggers } from "./triggers.js";
 const KEY_INDEX = "_tablift_upsert_key";
 
 /** Rows are written in order and need little cache. An index is written all over. */
-const CACHE_KIB = 512;
+const CACHE_KIB = 8 * 1024;
 const INDEXED_CACHE_KIB = 32 * 1024;
 
 export interface PreparedTable {

@@ -24,6 +24,11 @@ export class MergeFiller {
     this.#waiting.push(merge);
   }
 
+  /** No row before this one will be changed. */
+  get firstRow(): number {
+    return this.#open.length > 0 ? 0 : (this.#waiting.at(-1)?.position ?? Number.POSITIVE_INFINITY);
+  }
+
   fill(row: Value[], position: number): void {
     if (this.#waiting.length === 0 && this.#open.length === 0) return;
     this.#open = this.#open.filter(({ merge }) => position < merge.position + merge.rows);

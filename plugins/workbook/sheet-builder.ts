@@ -33,6 +33,8 @@ export class SheetBuilder {
   readonly #maxCellSize: number;
   /** The number of the row that is being built, from 1. */
   position = 0;
+  /** The most cells in a row so far. */
+  widest = 0;
 
   constructor(
     private readonly sheet: string,
@@ -75,6 +77,19 @@ export class SheetBuilder {
     else this.set(column, format.kind === "number" ? number : this.#formatted(column, number, format));
   }
 
+  /** What `setText` would set, or undefined if it would fail. */
+  plainText(text: string | undefined): Value | undefined {
+    return text === undefined || text.length > this.#maxCellSize ? undefined : text || null;
+  }
+
+  /** What `setNumber` would set, or undefined if it might fail or give a notice. */
+  plainNumber(number: number | bigint, { kind }: NumberFormat): Value | undefined {
+    if (typeof number === "bigint" || !Number.isFinite(number) || kind === "code" || kind === "padded")
+      return undefined;
+    if (kind === "number") return number;
+    return this.#isEarly(number, kind) ? undefined : fromSerial(number, kind, this.dateSystem);
+  }
+
   /** As text, an error is rejected by every field but a string. */
   setError(column: number, text: string): void {
     this.note("error-cell", column);
@@ -105,6 +120,7 @@ export class SheetBuilder {
     }
     if (isEmpty) return;
     this.#merges.fill(this.#row, this.position);
+    this.widest = Math.max(this.widest, this.#row.length);
     if (this.#uncalculated === undefined) {
       this.#rows.push(this.#row);
       this.#positions.push(this.position);
@@ -114,6 +130,15 @@ export class SheetBuilder {
       "Open the workbook and save it again, or read such cells as empty with -o uncalculated-formulas=empty.";
     const message = `the formula in ${this.place(this.#uncalculated)} has no saved result. ${cure}`;
     this.#unreadable.push({ position: this.position, code: "formula-without-value", message, content: this.#row });
+  }
+
+  /** The first row from here on that a merged cell may reach. */
+  get firstMergedRow(): number {
+    return this.#merges.firstRow;
+  }
+
+  get isEmpty(): boolean {
+    return this.#rows.length + this.#unreadable.length === 0;
   }
 
   /** Whether the rows so far make a chunk. */
@@ -146,10 +171,13 @@ export class SheetBuilder {
       return number;
     }
     const value = fromSerial(number, kind, this.dateSystem);
-    const isDay = kind === "date" || kind === "datetime";
-    const isEarly = number < FIRST_OF_MARCH_1900 && (number >= 1 || number < 0);
     if (value === undefined) this.note("not-a-date", column);
-    else if (isDay && isEarly && this.dateSystem === "1900") this.note("early-date", column);
+    else if (this.#isEarly(number, kind)) this.note("early-date", column);
     return value ?? number;
+  }
+
+  #isEarly(number: number, kind: NumberFormat["kind"]): boolean {
+    const isDay = kind === "date" || kind === "datetime";
+    return isDay && this.dateSystem === "1900" && number < FIRST_OF_MARCH_1900 && (number >= 1 || number < 0);
   }
 }

@@ -1,4 +1,4 @@
-import type { GridChunk, Limits } from "#core";
+import { type GridChunk, type Limits, PackedRows } from "#core";
 import { damaged } from "../faults.js";
 import { GENERAL, type NumberFormat } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
@@ -6,6 +6,7 @@ import { fromIsoText } from "../serial-dates.js";
 import type { SheetBuilder } from "../sheet-builder.js";
 import { readRichText, shortNumber, textBetween } from "./content.js";
 import { type Piece, piecesOf } from "./pieces.js";
+import { PlainCells } from "./plain-cells.js";
 import type { SharedStrings } from "./shared-strings.js";
 import { keyOf, type Tags } from "./tags.js";
 import type { Bytes } from "./unpacked.js";
@@ -32,6 +33,9 @@ const DATE_TYPE = keyOf("d");
 const FORMULA_TEXT_TYPE = keyOf("str");
 const INLINE_TYPE = keyOf("inlineStr");
 
+/** In bytes. Few cells are shorter. */
+const USUAL_CELL_SIZE = 25;
+
 /** What cells refer to. */
 export interface Lookups {
   readonly strings: SharedStrings;
@@ -57,7 +61,13 @@ export async function* readRows(
 ): AsyncGenerator<GridChunk> {
   const scanner = new RowScanner(lookups, builder);
   for await (const piece of piecesOf(part, limits)) {
-    while (scanner.fillChunk(piece)) yield builder.takeChunk();
+    for (let isFull = true; isFull; ) {
+      // Trying only between chunks keeps a sheet with many other rows from being cut into small ones.
+      const plain = builder.isEmpty ? scanner.readPlainRows(piece) : undefined;
+      if (plain) yield plain;
+      isFull = scanner.fillChunk(piece);
+      if (isFull) yield builder.takeChunk();
+    }
   }
   if (!scanner.isWhole) throw damaged("a sheet ends early", builder.place());
   yield builder.takeChunk();
@@ -91,6 +101,32 @@ class RowScanner {
       if (this.builder.isFull) return true;
     }
     return false;
+  }
+
+  /** The fast path. It reads as far as rows are plain, and no wider than those before them. */
+  readPlainRows(piece: Piece): GridChunk | undefined {
+    const { builder } = this;
+    const { tags } = piece;
+    if (!this.#inData || builder.widest === 0) return undefined;
+    const rows = new PackedRows(Math.ceil(tags.bytes.length / USUAL_CELL_SIZE / builder.widest), builder.widest);
+    const cells = new PlainCells(tags.bytes, rows, this.lookups, builder);
+    const positions: number[] = [];
+    while (positions.length < rows.length && tags.next() && tags.name === ROW && !tags.closes) {
+      const position = tags.find(REFERENCE) ? shortNumber(tags.bytes, tags.valueStart, tags.valueEnd) : Number.NaN;
+      const isPlain =
+        Number.isInteger(position) &&
+        position > this.#lastRow &&
+        position < builder.firstMergedRow &&
+        !TRUE.includes(tags.keyword(HIDDEN));
+      if (!isPlain || !cells.readRow(tags.end, position, positions.length)) break;
+      if (cells.isFilled) positions.push(position);
+      this.#lastRow = position;
+      builder.position = position;
+      tags.end = cells.at;
+      piece.done = cells.at;
+    }
+    tags.end = piece.done;
+    return positions.length > 0 ? { rows: rows.pick([...positions.keys()]), positions } : undefined;
   }
 
   #readRow(tags: Tags): boolean {
