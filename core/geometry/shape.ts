@@ -48,7 +48,8 @@ export function pathsOf(geometry: Geometry): Position[][] {
     case "Polygon":
       return geometry.coordinates;
     case "MultiPolygon":
-      return geometry.coordinates.flat();
+      // Most have one part, and `flat` is slow.
+      return geometry.coordinates.length === 1 ? (geometry.coordinates[0] ?? []) : geometry.coordinates.flat();
     case "GeometryCollection":
       return geometry.geometries.flatMap(pathsOf);
   }

@@ -84,7 +84,13 @@ class WkbWriter {
 
   #path(path: Position[]): void {
     this.#integer(path.length);
-    for (const position of path) this.#position(position);
+    // A view is costly to make, and then writes three times as fast as a Buffer does.
+    const view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    for (const position of path) {
+      for (let axis = 0; axis < this.axes; axis++, this.#at += 8) {
+        view.setFloat64(this.#at, position[axis] ?? Number.NaN, true);
+      }
+    }
   }
 
   /** An empty point is written as NaNs, as GeoPackage and PostGIS have it. */
