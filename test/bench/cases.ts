@@ -60,8 +60,17 @@ const sheet = (format, peer) => () => {
 };
 const withoutTree = (input) => ogr2ogr(input, "gpkg", "`ogr2ogr`, no R-tree", ["-lco", "SPATIAL_INDEX=NO"]);
 
-/** By the name that picks each on the command line. `bar` is the most that our time may be, over the peer's. */
-export const CASES: Record<string, { title: string; bar?: number; match(): Match | Promise<Match> }> = {
+interface Case {
+  title: string;
+  /** The most that our time may be, over the peer's. */
+  bar?: number;
+  /** The same for memory. */
+  growth?: number;
+  match(): Match | Promise<Match>;
+}
+
+/** By the name that picks each on the command line. */
+export const CASES: Record<string, Case> = {
   csv: { title: "1M rows, csv → SQLite", bar: 0.9, match: fromText("csv") },
   ndjson: { title: "the same as ndjson", bar: 1.3, match: fromText("ndjson") },
   json: { title: "the same as json", bar: 1.5, match: fromText("json") },
@@ -104,6 +113,7 @@ export const CASES: Record<string, { title: string; bar?: number; match(): Match
   "10m": {
     title: "10M rows, csv → SQLite, for each row",
     bar: 1.25,
+    growth: 1.25,
     match: () => ({
       ours: intoFile(csv(10 * MILLION), "db", plain()),
       peer: clean(),

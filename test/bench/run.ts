@@ -37,13 +37,13 @@ async function play({ ours, peer, totals, peerTotals = totals, scale = 1, rounds
   return { ours: side("ours"), peer: side("peer"), ratio };
 }
 
-async function lineFor({ title, bar, match }) {
+async function lineFor({ title, bar, growth = Infinity, match }) {
   let opponents: Match | undefined;
   try {
     opponents = await match();
     const { ours, peer, ratio } = await play(opponents);
-    const verdict =
-      bar === undefined ? "" : `${bar}×${ratio > bar || ours.megabytes >= MOST_MEGABYTES ? " **missed**" : ""}`;
+    const isTooLarge = ours.megabytes >= MOST_MEGABYTES || ours.megabytes > growth * peer.megabytes;
+    const verdict = bar === undefined ? "" : `${bar}×${ratio > bar || isTooLarge ? " **missed**" : ""}`;
     const cost = ({ seconds, megabytes }) => `${seconds.toFixed(seconds < 1 ? 3 : 2)} s, ${megabytes} MB`;
     return [title, cost(ours), opponents.peer.name, cost(peer), `${ratio.toFixed(2)}×`, verdict];
   } catch (error) {
