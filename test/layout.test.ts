@@ -4,7 +4,8 @@ import { expect, test } from "vitest";
 import { ROOT } from "./support/cli.js";
 
 const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-const runtimePackages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+/** The build copies `yaml` in. */
+const runtimePackages = [...Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), "yaml"];
 
 /** Nothing here parses a table format, drives a store or draws on a terminal. */
 const CORE_PACKAGES = [

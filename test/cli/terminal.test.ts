@@ -106,3 +106,15 @@ describe.skipIf(!available("terminal output", runs("script", "--version"), "bsdu
     expect(onTerminal({ NO_COLOR: "1" })).toContain("\u001B[KValid");
   });
 });
+
+test("a missing temporary folder is named, with its cure", async () => {
+  const cwd = scratch();
+  const env = { TMPDIR: "missing", TEMP: "missing" };
+  const { code, stderr } = await tablift(["load", "-", "--to", "t.db", "--table", "t"], {
+    cwd,
+    env,
+    input: numbers(2),
+  });
+  expect(code).toBe(3);
+  expect(stderr).toMatch(/missing.*\[system-failed\]\s+Set TMPDIR/);
+});
