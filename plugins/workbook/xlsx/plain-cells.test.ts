@@ -99,3 +99,17 @@ test("plain cells give what going tag by tag gives", async () => {
   await fc.assert(property, { seed: 1, numRuns: 400 });
   expect(taken).toBeGreaterThan(400);
 }, 60_000);
+
+test("a long string that every row shares does not make one huge batch", async () => {
+  const text = "x".repeat(20_000);
+  const rows = Array.from({ length: 3000 }, (_, index) => {
+    const position = index + 2;
+    return `<row r="${position}"><c r="A${position}"><v>1</v></c><c r="B${position}" t="s"><v>0</v></c></row>`;
+  });
+  const readRow = vi.spyOn(PlainCells.prototype, "readRow").mockReset();
+  const { records } = await read(await xlsxOf({ rows: HEADER + rows.join(""), strings: `<si><t>${text}</t></si>` }));
+  expect(records.filter(({ value }) => value === text)).toHaveLength(3000);
+  const indexes = readRow.mock.calls.map(([, , index]) => index);
+  expect(Math.max(...indexes)).toBeGreaterThan(0);
+  expect(Math.max(...indexes)).toBeLessThan(100);
+});

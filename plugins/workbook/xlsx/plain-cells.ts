@@ -37,6 +37,8 @@ export class PlainCells {
   at = 0;
   /** Whether that row had a value. */
   isFilled = false;
+  /** The length of all the text so far. */
+  characters = 0;
   readonly #view: DataView;
   /** Nothing here matches the last end of a row, so no reading goes past it. */
   readonly #lastRowEnd: number;
@@ -124,6 +126,7 @@ export class PlainCells {
       value = builder.plainNumber(number, lookups.formats[style] ?? GENERAL);
     } else if (type === SHARED_TYPE) {
       value = builder.plainText(lookups.strings.get(short));
+      if (typeof value === "string") this.characters += value.length;
     } else if (type === BOOLEAN_TYPE && end === start + 1 && short <= 1) {
       value = short === 1;
     }

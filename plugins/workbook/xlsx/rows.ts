@@ -35,6 +35,8 @@ const INLINE_TYPE = keyOf("inlineStr");
 
 /** In bytes. Few cells are shorter. */
 const USUAL_CELL_SIZE = 25;
+/** A cell of a few bytes may stand for a long shared string, so a piece's size does not bound that of its rows. */
+const MOST_CHARACTERS = 1024 * 1024;
 
 /** What cells refer to. */
 export interface Lookups {
@@ -111,7 +113,8 @@ class RowScanner {
     const rows = new PackedRows(Math.ceil(tags.bytes.length / USUAL_CELL_SIZE / builder.widest), builder.widest);
     const cells = new PlainCells(tags.bytes, rows, this.lookups, builder);
     const positions: number[] = [];
-    while (positions.length < rows.length && tags.next() && tags.name === ROW && !tags.closes) {
+    const hasRoom = (): boolean => positions.length < rows.length && cells.characters < MOST_CHARACTERS;
+    while (hasRoom() && tags.next() && tags.name === ROW && !tags.closes) {
       const position = tags.find(REFERENCE) ? shortNumber(tags.bytes, tags.valueStart, tags.valueEnd) : Number.NaN;
       const isPlain =
         Number.isInteger(position) &&
