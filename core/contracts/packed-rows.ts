@@ -1,3 +1,4 @@
+import { sizeOf } from "./size.js";
 import type { Value } from "./values.js";
 
 const NO_BYTES = Buffer.alloc(0);
@@ -50,6 +51,13 @@ export class PackedRows {
       for (let column = 0; column < width; column++) packed.set(index * width + column, row[column] ?? null);
     }
     return packed;
+  }
+
+  /** Roughly the bytes that the rows take. */
+  get size(): number {
+    let size = this.kinds.buffer.byteLength + this.bytes.length;
+    for (const value of this.#others) size += sizeOf(value);
+    return size;
   }
 
   get(at: number): Value {

@@ -1,4 +1,5 @@
 import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
+import { sizeOf } from "../contracts/size.js";
 import { DataError, UsageError } from "../errors.js";
 import { limitExceeded } from "../limits.js";
 import { arraysOf } from "../reading/rows.js";
@@ -9,9 +10,12 @@ import { findHeader, type HeaderRange } from "./find-header.js";
 import { looksLikeData, looksLikeUnits, namesFewColumns } from "./likeness.js";
 import { Notices } from "./notices.js";
 
-/** The header and the columns in use are judged by this many rows, or fewer if they are wide. */
+/** The header and the columns in use are judged by this many rows, or fewer if they are wide or long. */
 const LOOK_AHEAD_ROWS = 500;
 const LOOK_AHEAD_CELLS = 200_000;
+const LOOK_AHEAD_BYTES = 16 * 1024 * 1024;
+/** However long they are, since a header is told by the rows under it. */
+const FEWEST_ROWS = 5;
 
 /** Finds the table in a grid of cells and gives its records. */
 export async function* gridToBatches(
@@ -48,6 +52,7 @@ class Top {
   readonly #skipped: GridRow[] = [];
   #skippedCount = 0;
   #cells = 0;
+  #bytes = 0;
   #unclosed: number | undefined;
 
   constructor(
@@ -56,7 +61,9 @@ class Top {
   ) {}
 
   get isFull(): boolean {
-    return this.#rows.length + this.#unreadable.length >= LOOK_AHEAD_ROWS || this.#cells >= LOOK_AHEAD_CELLS;
+    const rows = this.#rows.length + this.#unreadable.length;
+    const isLong = rows >= FEWEST_ROWS && this.#bytes >= LOOK_AHEAD_BYTES;
+    return rows >= LOOK_AHEAD_ROWS || this.#cells >= LOOK_AHEAD_CELLS || isLong;
   }
 
   addChunk({ rows, positions, unreadable = [], unclosed }: GridChunk, reader: RowReader): void {
@@ -74,6 +81,7 @@ class Top {
       }
       this.#rows.push(row);
       this.#cells += cells.length;
+      for (const cell of cells) this.#bytes += sizeOf(cell);
     }
     for (const record of unreadable) {
       const { position, content } = record;

@@ -16,8 +16,9 @@ import type { Tally } from "./tally.js";
 /** Batches whose rows must be kept for `onRows` take far more memory than the others. */
 const MOST_KEPT_WHOLE = 3;
 
-/** Keeps memory flat for wide rows, of which a batch holds many more values. */
+/** What may wait for the store. A batch of wide rows, long values or large shapes holds far more than the usual one. */
 const MOST_CELLS = 1_000_000;
+const MOST_BYTES = 24 * 1024 * 1024;
 
 const NO_CELLS = new PackedRows(0, 0);
 
@@ -72,7 +73,8 @@ export async function sendTables(job: Job, to: Destination, tally: Tally, reject
     if (layout?.plan !== batch.plan) layout = layOut(job, to, batch.plan);
     const written = toWriteBatch(batch, layout);
     const count = batch.indexes.length;
-    const room = Math.min(mostUnderWay, Math.max(2, MOST_CELLS / (count * layout.columns.length || 1)));
+    const fitting = Math.min(MOST_CELLS / (count * layout.columns.length), MOST_BYTES / batch.cells.size);
+    const room = Math.min(mostUnderWay, Math.max(2, fitting));
     for (const oldest of underWay.splice(0, Math.ceil(underWay.length + 1 - room))) await finish(oldest);
     const refusals = count > 0 ? to.load?.write(written) : undefined;
     // A failure is met when this write's turn comes; until then it must not count as unhandled.

@@ -2,7 +2,7 @@ import { appendFileSync, createReadStream, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { check, createRegistry, defineStore, load, read } from "tablift";
@@ -120,6 +120,22 @@ test("a slow store holds the source back, and an abort rolls back and closes it"
   await expect(loading).rejects.toMatchObject({ name: "AbortError" });
   expect(state.lead).toBeLessThanOrEqual(2000);
   expect(state.ended).toEqual(["abort", "source"]);
+});
+
+test("few long values wait for a store that would take many batches at once", async () => {
+  const state = { waiting: 0, most: 0 };
+  const write = async ({ rows }) => {
+    state.waiting += rows.length;
+    state.most = Math.max(state.most, state.waiting);
+    for (let turn = 0; turn < 200; turn++) await nextTurn();
+    state.waiting -= rows.length;
+    return [];
+  };
+  const begin = async () => ({ prepare: async () => {}, write, commit: async () => {}, abort: async () => {} });
+  const registry = createRegistry([defineStore({ name: "slow", schemes: ["slow"], concurrentWrites: 48, begin })]);
+  const input = csv("id,town", ...Array.from({ length: 20 }, (_, id) => `${id},${"x".repeat(4_000_000)}`));
+  expect(await load(input, { model, to: "slow://", table: "t", registry })).toMatchObject({ loaded: 20 });
+  expect(state.most).toBeLessThanOrEqual(10);
 });
 
 test("a share of the rows may be rejected", async () => {
