@@ -5,9 +5,16 @@ import { packedRowsOf } from "../sql/index.js";
 import { type Bounds, include, putBox } from "./thread/envelope.js";
 import type { Measured } from "./thread/reindex.js";
 
+/** In rows. Memory that is never written takes no room, and growing leaves a copy behind. */
+const FIRST_ROOM = 2 ** 21;
+
+const sharedBoxes = (rows: number): Float32Array =>
+  new Float32Array(new SharedArrayBuffer(4 * rows * Float32Array.BYTES_PER_ELEMENT));
+
 /** Measures the shapes of a new table as they are written. Its rows get their ids in that order, from 1. */
 export class Measures {
-  readonly #boxes: Float32Array[] = [];
+  #boxes = sharedBoxes(FIRST_ROOM);
+  #count = 0;
   readonly #extent: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
 
   /** It keeps no row while the store works. */
@@ -24,25 +31,27 @@ export class Measures {
   }
 
   take(): Measured {
-    const length = this.#boxes.reduce((sum, part) => sum + part.length, 0);
-    const memory = new SharedArrayBuffer(length * Float32Array.BYTES_PER_ELEMENT);
-    let at = 0;
-    for (const part of this.#boxes.splice(0)) at += Buffer.from(part.buffer).copy(Buffer.from(memory), at);
-    return { boxes: new Float32Array(memory), extent: this.#extent };
+    return { boxes: this.#boxes.subarray(0, 4 * this.#count), extent: this.#extent };
   }
 
   #keep(all: Float64Array, refusals: readonly Refusal[]): readonly Refusal[] {
     const refused = new Set(refusals.map(({ row }) => row));
-    const boxes = new Float32Array(all.length - 4 * refused.size);
+    this.#makeRoom(this.#count + all.length / 4);
     const side = (at: number): number => all[at] ?? Number.NaN;
-    for (let row = 0, kept = 0; row < all.length / 4; row++) {
+    for (let row = 0; row < all.length / 4; row++) {
       if (refused.has(row)) continue;
       const bounds: Bounds = [side(4 * row), side(4 * row + 1), side(4 * row + 2), side(4 * row + 3)];
       include(this.#extent, bounds[0], bounds[1]);
       include(this.#extent, bounds[2], bounds[3]);
-      putBox(boxes, kept++, bounds);
+      putBox(this.#boxes, this.#count++, bounds);
     }
-    this.#boxes.push(boxes);
     return refusals;
+  }
+
+  #makeRoom(rows: number): void {
+    if (4 * rows <= this.#boxes.length) return;
+    const larger = sharedBoxes(4 * rows);
+    larger.set(this.#boxes);
+    this.#boxes = larger;
   }
 }

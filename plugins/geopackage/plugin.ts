@@ -19,7 +19,7 @@ const geopackageStore: Store = defineStore({
   extensions: [".gpkg"],
   modes: ["append", "replace", "upsert"],
   options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for a locked file" } },
-  concurrentWrites: 24,
+  concurrentWrites: 12,
   warmUp: async () => (await import("../sqlite/index.js")).prepareThread(),
   begin: async (request) => (await import("./store.js")).begin(request),
   history: async (context) => (await import("../sqlite/index.js")).history(context),

@@ -23,7 +23,7 @@ const sqliteStore: Store = defineStore({
   extensions,
   modes: ["append", "replace", "upsert"],
   options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for a locked file" } },
-  concurrentWrites: 24,
+  concurrentWrites: 12,
   warmUp: prepareThread,
   begin: async (request) => (await import("./store.js")).begin(request),
   history: async (context) => (await import("./ledger.js")).history(context),

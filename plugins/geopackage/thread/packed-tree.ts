@@ -1,6 +1,6 @@
 // Builds an R-tree from the leaves up by sort-tile-recursive packing, in the form that SQLite's rtree module keeps.
 
-import { sortByKey } from "./radix-sort.js";
+import { sorterFor } from "./radix-sort.js";
 
 /** Four numbers for each entry, in SQLite's order: minX, maxX, minY, maxY. */
 export type Boxes = Float32Array;
@@ -72,6 +72,7 @@ function tileOrder(boxes: Boxes, capacity: number): Uint32Array {
       middles[index] = (boxes[4 * index + side] ?? 0) / 2 + (boxes[4 * index + side + 1] ?? 0) / 2;
     }
   };
+  const sortByKey = sorterFor(order.length);
   measure(0);
   sortByKey(order, middles);
   measure(2);

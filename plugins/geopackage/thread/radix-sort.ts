@@ -1,21 +1,30 @@
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 
-/** Sorts indexes, in place, by the numbers in `keys` that they point at; several times as fast as comparing them. */
-export function sortByKey(indexes: Uint32Array, keys: Float32Array): void {
-  const bits = new Int32Array(keys.buffer, keys.byteOffset, keys.length);
-  // A float's bits sort as it does once those of a negative one are all flipped, and the sign of any other is.
-  const sortable = indexes.map((index) => {
-    const value = bits[index] ?? 0;
-    return value < 0 ? ~value : value | 0x80000000;
-  });
-  let from: Pairs = { indexes, sortable };
-  let to: Pairs = { indexes: new Uint32Array(indexes.length), sortable: new Uint32Array(indexes.length) };
-  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    sortByDigit(from, to, shift);
-    [from, to] = [to, from];
-  }
-  indexes.set(from.indexes);
+type SortByKey = (indexes: Uint32Array, keys: Float32Array) => void;
+
+/**
+ * Gives a function that sorts indexes, in place, by the numbers in `keys` that they point at; several times as fast as
+ * comparing them. Its working memory serves for each call.
+ */
+export function sorterFor(mostIndexes: number): SortByKey {
+  const memory = new Uint32Array(3 * mostIndexes);
+  return (indexes, keys) => {
+    const part = (which: number): Uint32Array => memory.subarray(which * indexes.length, (which + 1) * indexes.length);
+    const bits = new Int32Array(keys.buffer, keys.byteOffset, keys.length);
+    let from: Pairs = { indexes, sortable: part(0) };
+    let to: Pairs = { indexes: part(1), sortable: part(2) };
+    for (let at = 0; at < indexes.length; at++) {
+      const value = bits[indexes[at] ?? 0] ?? 0;
+      // A float's bits sort as it does once those of a negative one are all flipped, and the sign of any other is.
+      from.sortable[at] = value < 0 ? ~value : value | 0x80000000;
+    }
+    for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+      sortByDigit(from, to, shift);
+      [from, to] = [to, from];
+    }
+    indexes.set(from.indexes);
+  };
 }
 
 interface Pairs {
