@@ -1,5 +1,6 @@
 import { XMLParser } from "fast-xml-parser";
 import { type Cell, type Dimensions, type ExistingColumn, type GeometryType, resolveCrs } from "#core";
+import { shortestFloat32 } from "../sql/index.js";
 import { unsupportedTable } from "./errors.js";
 import type { Gdal } from "./gdal.js";
 import type { Grid } from "./grid.js";
@@ -130,18 +131,12 @@ function attribute(info: FieldInfo, definition: Definition, domains: Info["domai
 
 /** GDAL gives a default as an SQL literal. */
 function cellOf(literal: string, kind: Kind, isUtc: boolean): Cell {
-  if (!literal.startsWith("'")) return kind === "Float" ? shortestFloat(Number(literal)) : Number(literal);
+  if (!literal.startsWith("'")) return kind === "Float" ? shortestFloat32(Number(literal)) : Number(literal);
   const text = literal.slice(1, -1).replaceAll("''", "'");
   if (kind !== "Date") return text;
   const read = Date.parse(`${text.replaceAll("/", "-").replace(" ", "T")}Z`);
   // GDAL 3.8 reads a date before 1970 a second late.
   return new Date(read < 0 ? read - 1000 : read).toISOString().slice(0, 19) + (isUtc ? "Z" : "");
-}
-
-/** The number with the fewest digits that is the same 32-bit float. */
-function shortestFloat(value: number): number {
-  const spellings = Array.from({ length: 9 }, (_, index) => Number(value.toPrecision(index + 1)));
-  return spellings.find((spelling) => Math.fround(spelling) === Math.fround(value)) ?? value;
 }
 
 function limitsOf(domain: Domain | undefined, kind: Kind): Partial<ExistingColumn> {

@@ -24,13 +24,17 @@ export function asDouble(cell: Cell): number | undefined {
 
 /** Whether a 32-bit float holds the number, or is printed as it: 0.1 passes, and 0.123456789 does not. */
 export function fitsFloat32(value: number): boolean {
+  return Object.is(Math.fround(value), value) || shortestFloat32(value) === value;
+}
+
+/** The number with the fewest digits that is the same 32-bit float. */
+export function shortestFloat32(value: number): number {
   const single = Math.fround(value);
-  if (Object.is(single, value)) return true;
   for (let digits = 1; digits <= 9; digits++) {
     const printed = Number(single.toPrecision(digits));
-    if (Math.fround(printed) === single) return printed === value;
+    if (Math.fround(printed) === single) return printed;
   }
-  return false;
+  return single;
 }
 
 /** A number without its leading and trailing zeros: `whole` and `fraction` are both empty for 0. */
