@@ -1,7 +1,7 @@
 import { ByteBuffer, suspectBytes } from "../sql/index.js";
-import { SPECIAL_CHARACTERS } from "./syntax.js";
+import { SPECIAL } from "./syntax.js";
 
-const ESCAPED = suspectBytes(SPECIAL_CHARACTERS);
+const ESCAPED = suspectBytes(SPECIAL);
 const ZERO = 48;
 const MINUS = 45;
 const POINT = 46;

@@ -27,7 +27,7 @@ import { unlessDenied } from "./errors.js";
 import { findKeys } from "./keys.js";
 import { Ledger } from "./ledger.js";
 import { lockTable, resolveTable, type TableName } from "./names.js";
-import { LineSender, type Lines } from "./sender.js";
+import { LineSender } from "./sender.js";
 import { Session } from "./session.js";
 import type { Field } from "./statements.js";
 
@@ -58,7 +58,7 @@ interface Prepared {
 }
 
 class MysqlLoad implements StoreLoad {
-  private readonly queue = new WriteQueue<Lines>();
+  private readonly queue = new WriteQueue();
   /** The table, or its draft. */
   private readonly destination: TableName;
   private prepared: Prepared | undefined;

@@ -1,5 +1,5 @@
 import { PackedRows, type Refusal } from "#core";
-import type { Encoded, Sender } from "../sql/index.js";
+import type { EncodedRows, Sender } from "../sql/index.js";
 import { NULL_FIELD } from "./codecs.js";
 import { rowFault } from "./errors.js";
 import { LineBuffer } from "./line-buffer.js";
@@ -10,38 +10,18 @@ import { quote } from "./syntax.js";
 const TAB = 9;
 const LINE_FEED = 10;
 
-export interface Lines {
-  /** One line for each row, with tabs between its fields. */
-  readonly bytes: Buffer;
-  readonly count: number;
-}
-
 /** Sends rows by LOAD DATA where it can, and otherwise as statements. */
-export class LineSender implements Sender<Lines> {
+export class LineSender implements Sender {
   /** Bad rows tend to go on coming, and a LOAD DATA that meets one is wasted. */
   private lastWasClean = true;
-  private readonly out = new LineBuffer();
+  readonly out: LineBuffer = new LineBuffer();
 
   constructor(
     private readonly session: Session,
     private readonly destination: Destination,
   ) {}
 
-  encode(rows: PackedRows): Encoded<Lines> {
-    const indexes: number[] = [];
-    const refusals: Refusal[] = [];
-    for (let index = 0; index < rows.length; index++) {
-      const start = this.out.length;
-      const refusal = this.encodeRow(rows, index);
-      if (refusal) {
-        this.out.length = start;
-        refusals.push(refusal);
-      } else indexes.push(index);
-    }
-    return { rows: { bytes: this.out.take(), count: indexes.length }, indexes, refusals };
-  }
-
-  async send(batches: readonly Lines[]): Promise<readonly Refusal[]> {
+  async send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]> {
     const bytes = Buffer.concat(batches.map((batch) => batch.bytes));
     const count = batches.reduce((sum, batch) => sum + batch.count, 0);
     const direct = this.session.server.takesLoadData && this.destination.key.length === 0 && this.lastWasClean;
@@ -51,7 +31,8 @@ export class LineSender implements Sender<Lines> {
     return refusals;
   }
 
-  private encodeRow(rows: PackedRows, index: number): Refusal | undefined {
+  /** One line, with tabs between its fields. */
+  encodeRow(rows: PackedRows, index: number): Refusal | undefined {
     const { out } = this;
     let isFirst = true;
     for (const { column, codec, source } of this.destination.fields) {

@@ -1,8 +1,7 @@
 import { badName } from "../sql/index.js";
 
 const LONGEST_NAME = 64;
-export const SPECIAL_CHARACTERS = "\\'\t\n\0";
-const SPECIAL = /[\\'\t\n\0]/;
+export const SPECIAL: RegExp = /[\\'\t\n\0]/;
 const EVERY_SPECIAL = new RegExp(SPECIAL, "g");
 const ESCAPES: Readonly<Record<string, string>> = { "\t": "\\t", "\n": "\\n", "\0": "\\0" };
 

@@ -4,7 +4,7 @@ import { ByteBuffer, type Digits, suspectBytes } from "../sql/index.js";
 export const COPY_HEADER: Buffer = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
 export const COPY_TRAILER: Buffer = Buffer.from([0xff, 0xff]);
 
-const NUL = suspectBytes("\0");
+const NUL = suspectBytes(/\0/);
 const WORD = 2 ** 32;
 /** Up to this length, a loop copies ASCII faster than a call into Buffer does. */
 const SHORT_TEXT = 48;

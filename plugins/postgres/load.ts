@@ -22,7 +22,7 @@ import { findKeys } from "./keys.js";
 import { Ledger } from "./ledger.js";
 import { lockTable, resolveTable, type TableName } from "./names.js";
 import { sridFor } from "./postgis.js";
-import { type CopyRows, CopySender } from "./sender.js";
+import { CopySender } from "./sender.js";
 import { Sequence } from "./sequences.js";
 import { Session } from "./session.js";
 import { DROP_STAGE } from "./staging.js";
@@ -53,7 +53,7 @@ interface Prepared {
 }
 
 class PostgresLoad implements StoreLoad {
-  private readonly queue = new WriteQueue<CopyRows>();
+  private readonly queue = new WriteQueue();
   private prepared: Prepared | undefined;
   private shape: (Shape & { readonly sender: CopySender }) | undefined;
   /** New time and datetime columns that have had no value yet, and those whose first value had an offset. */

@@ -1,21 +1,16 @@
 import type { PackedRows, Refusal } from "#core";
-import { type Encoded, quoteName, type Sender } from "../sql/index.js";
+import { type EncodedRows, quoteName, type Sender } from "../sql/index.js";
 import { CopyBuffer } from "./copy-buffer.js";
 import { isAboutRows } from "./errors.js";
 import type { Session } from "./session.js";
 import { createStage, type Destination, sendStaged } from "./staging.js";
 
-export interface CopyRows {
-  readonly bytes: Buffer;
-  readonly count: number;
-}
-
 /** Copies rows straight into the table where it can, and otherwise by way of the stage. */
-export class CopySender implements Sender<CopyRows> {
+export class CopySender implements Sender {
   private staged = false;
   /** The last COPY's savepoint is released with the next, which saves a round trip. */
   private holdsSavepoint = false;
-  private readonly out = new CopyBuffer();
+  readonly out: CopyBuffer = new CopyBuffer();
   private readonly direct: boolean;
 
   constructor(
@@ -26,18 +21,7 @@ export class CopySender implements Sender<CopyRows> {
     this.direct = takesCopy && destination.key.length === 0 && destination.fields.every(({ codec }) => codec.direct);
   }
 
-  encode(rows: PackedRows): Encoded<CopyRows> {
-    const indexes: number[] = [];
-    const refusals: Refusal[] = [];
-    for (let index = 0; index < rows.length; index++) {
-      const refusal = this.encodeRow(rows, index);
-      if (refusal) refusals.push(refusal);
-      else indexes.push(index);
-    }
-    return { rows: { bytes: this.out.take(), count: indexes.length }, indexes, refusals };
-  }
-
-  async send(batches: readonly CopyRows[]): Promise<readonly Refusal[]> {
+  async send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]> {
     const rows = batches.map((batch) => batch.bytes);
     const count = batches.reduce((sum, batch) => sum + batch.count, 0);
     if (this.direct && (await this.copy(rows, count))) return [];
@@ -46,10 +30,9 @@ export class CopySender implements Sender<CopyRows> {
     return sendStaged(this.session, this.destination, rows);
   }
 
-  private encodeRow(rows: PackedRows, index: number): Refusal | undefined {
+  encodeRow(rows: PackedRows, index: number): Refusal | undefined {
     const { out } = this;
     const { fields } = this.destination;
-    const start = out.length;
     out.startRow(fields.length);
     let at = index * rows.width - 1;
     for (const { column, codec } of fields) {
@@ -57,10 +40,7 @@ export class CopySender implements Sender<CopyRows> {
       if (codec.putPacked?.(rows, at, out)) continue;
       const cell = rows.get(at);
       const unfit = cell === null ? void out.null() : codec.put(cell, out);
-      if (unfit) {
-        out.length = start;
-        return unfit.refusal(index, column.name);
-      }
+      if (unfit) return unfit.refusal(index, column.name);
     }
     return undefined;
   }

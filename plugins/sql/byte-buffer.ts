@@ -42,6 +42,6 @@ export class ByteBuffer {
 }
 
 /** A table for `append`. */
-export function suspectBytes(characters: string): Uint8Array {
-  return Uint8Array.from({ length: 256 }, (_, byte) => Number(characters.includes(String.fromCharCode(byte))));
+export function suspectBytes(character: RegExp): Uint8Array {
+  return Uint8Array.from({ length: 256 }, (_, byte) => Number(character.test(String.fromCharCode(byte))));
 }

@@ -18,4 +18,4 @@ export {
 } from "./ledger.js";
 export { type LoadLedger, openLedger, type TableEntries, warnNotVoided } from "./load-ledger.js";
 export { ServerSession } from "./server-session.js";
-export { after, type Encoded, type Sender, WriteQueue } from "./write-queue.js";
+export { after, type EncodedRows, type Sender, WriteQueue } from "./write-queue.js";

@@ -1,36 +1,37 @@
 import type { PackedRows, Refusal } from "#core";
+import type { ByteBuffer } from "./byte-buffer.js";
 
-/** What is left of a batch once the rows that do not fit their columns are taken out. */
-export interface Encoded<Rows> {
-  readonly rows: Rows;
-  /** For each of those rows, its index in the batch. */
-  readonly indexes: readonly number[];
-  readonly refusals: readonly Refusal[];
+/** Rows in a server's own form. */
+export interface EncodedRows {
+  readonly bytes: Buffer;
+  readonly count: number;
 }
 
 /** Sends the batches of one shape, which have the same columns and update the same ones. */
-export interface Sender<Rows> {
-  encode(rows: PackedRows): Encoded<Rows>;
+export interface Sender {
+  readonly out: ByteBuffer;
+  /** Writes one row to `out`, or refuses it, perhaps half way. */
+  encodeRow(rows: PackedRows, index: number): Refusal | undefined;
   /** The refusals count rows from the start of the first batch. */
-  send(batches: readonly Rows[]): Promise<readonly Refusal[]>;
+  send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]>;
 }
 
 /** A third of what the writer lets wait, so that the next group is ready while the server takes one. */
 const GROUP_BATCHES = 16;
 const GROUP_CELLS = 330_000;
 
-interface Group<Rows> {
-  readonly sender: Sender<Rows>;
-  readonly batches: Rows[];
+interface Group {
+  readonly sender: Sender;
+  readonly batches: EncodedRows[];
   readonly refusals: Promise<readonly Refusal[]>;
   rowCount: number;
   cellCount: number;
 }
 
 /** Takes turns on one connection. Batches that arrive while the server is busy go together, to save round trips. */
-export class WriteQueue<Rows> {
+export class WriteQueue {
   private last: Promise<unknown> = Promise.resolve();
-  private waiting: Group<Rows> | undefined;
+  private waiting: Group | undefined;
 
   /** Runs a task after all earlier ones. Once one has failed, so do the rest. */
   inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
@@ -40,12 +41,13 @@ export class WriteQueue<Rows> {
     return result;
   }
 
-  write(sender: Sender<Rows>, rows: PackedRows): Promise<readonly Refusal[]> {
-    const { rows: encoded, indexes, refusals: unfit } = sender.encode(rows);
+  write(sender: Sender, rows: PackedRows): Promise<readonly Refusal[]> {
+    const { indexes, unfit } = encodeFitting(sender, rows);
+    const bytes = sender.out.take();
     if (indexes.length === 0) return Promise.resolve(unfit);
     const group = this.groupFor(sender);
     const first = group.rowCount;
-    group.batches.push(encoded);
+    group.batches.push({ bytes, count: indexes.length });
     group.rowCount += indexes.length;
     group.cellCount += rows.length * rows.width;
     if (group.batches.length >= GROUP_BATCHES || group.cellCount >= GROUP_CELLS) this.waiting = undefined;
@@ -58,9 +60,9 @@ export class WriteQueue<Rows> {
     });
   }
 
-  private groupFor(sender: Sender<Rows>): Group<Rows> {
+  private groupFor(sender: Sender): Group {
     if (this.waiting?.sender === sender) return this.waiting;
-    const batches: Rows[] = [];
+    const batches: EncodedRows[] = [];
     const refusals = this.inTurn(() => {
       if (this.waiting?.batches === batches) this.waiting = undefined;
       return sender.send(batches);
@@ -68,6 +70,23 @@ export class WriteQueue<Rows> {
     this.waiting = { sender, batches, refusals, rowCount: 0, cellCount: 0 };
     return this.waiting;
   }
+}
+
+/** Gives the indexes of the rows that were written, and the refusals of those that do not fit their columns. */
+function encodeFitting(sender: Sender, rows: PackedRows): { indexes: number[]; unfit: Refusal[] } {
+  const indexes: number[] = [];
+  const unfit: Refusal[] = [];
+  for (let index = 0; index < rows.length; index++) {
+    const start = sender.out.length;
+    const refusal = sender.encodeRow(rows, index);
+    if (refusal) {
+      sender.out.length = start;
+      unfit.push(refusal);
+    } else {
+      indexes.push(index);
+    }
+  }
+  return { indexes, unfit };
 }
 
 /** Gives a batch's refusals once the steps before it have succeeded too. Unlike an `await`, it keeps no rows alive. */
