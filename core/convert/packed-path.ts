@@ -1,8 +1,7 @@
 // The fast path for packed cells. Like the one for values, it takes only good ones in their plainest spelling.
-// Each type has a loop of its own, since a call for each cell would take half as long again.
 
 import { PackedRows } from "../contracts/packed-rows.js";
-import type { Value } from "../contracts/values.js";
+import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import { type ConvertContext, type Converter, Fault, type TakePacked } from "./converter.js";
 import { isDateIn, isDatetimeIn, numberIn } from "./plain-bytes.js";
@@ -38,10 +37,10 @@ function numberAt(source: PackedRows, at: number, mark: number, isSound: (number
   return kinds[at] === NUMBER && isSound(number) ? number : Number.NaN;
 }
 
-function takeTexts(field: Field, missing: readonly string[]): TakePacked {
-  const ascii = safeLengths(field, 1);
-  const other = safeLengths(field, MOST_UTF8_BYTES);
-  const excepted = missing.map((text) => Buffer.from(text));
+/** True if the text is its own cell, false to leave it to the general converter, or else the cell that it means. */
+type Judge = (bytes: Uint8Array, from: number, to: number, isAscii: boolean) => boolean | { readonly cell: Cell };
+
+function takeTexts(judge: Judge): TakePacked {
   return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
     for (let row = start; row < length; row++) {
       const at = row * width + column;
@@ -49,47 +48,10 @@ function takeTexts(field: Field, missing: readonly string[]): TakePacked {
       if (kind !== ASCII && kind !== UTF8) return row;
       const from = bounds[2 * at] ?? 0;
       const to = bounds[2 * at + 1] ?? 0;
-      const { low, high } = kind === ASCII ? ascii : other;
-      if (to - from < low || to - from > high || findWord(bytes, from, to, excepted) >= 0) return row;
-      keepText(cells, row * cells.width + slot, kind, from, to);
-    }
-    return length;
-  };
-}
-
-function takeMoments(hasTime: boolean): TakePacked {
-  return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
-    for (let row = start; row < length; row++) {
-      const at = row * width + column;
-      if (kinds[at] !== ASCII) return row;
-      const from = bounds[2 * at] ?? 0;
-      const to = bounds[2 * at + 1] ?? 0;
-      if (!(hasTime ? isDatetimeIn(bytes, from, to) : isDateIn(bytes, from, to))) return row;
-      keepText(cells, row * cells.width + slot, ASCII, from, to);
-    }
-    return length;
-  };
-}
-
-function takeWords(likely: readonly Value[], general: Converter): TakePacked | undefined {
-  const known = likely.flatMap((word) => {
-    const cell = general.convert(word);
-    return typeof word === "string" && word.isWellFormed() && !(cell instanceof Fault) ? [{ word, cell }] : [];
-  });
-  if (known.length > MAX_SEARCHED_WORDS) return undefined;
-  const words = known.map(({ word }) => Buffer.from(word));
-  const areOwnCells = known.every(({ word, cell }) => word === cell);
-  return ({ kinds, bounds, bytes, width, length }, column, cells, slot, start) => {
-    for (let row = start; row < length; row++) {
-      const at = row * width + column;
-      const kind = kinds[at];
-      if (kind !== ASCII && kind !== UTF8) return row;
-      const from = bounds[2 * at] ?? 0;
-      const to = bounds[2 * at + 1] ?? 0;
-      const found = findWord(bytes, from, to, words);
-      if (found < 0) return row;
-      if (areOwnCells) keepText(cells, row * cells.width + slot, kind, from, to);
-      else cells.set(row * cells.width + slot, known[found]?.cell ?? null);
+      const verdict = judge(bytes, from, to, kind === ASCII);
+      if (verdict === false) return row;
+      if (verdict === true) keepText(cells, row * cells.width + slot, kind, from, to);
+      else cells.set(row * cells.width + slot, verdict.cell);
     }
     return length;
   };
@@ -99,6 +61,30 @@ function keepText({ kinds, bounds }: PackedRows, at: number, kind: number, from:
   kinds[at] = kind;
   bounds[2 * at] = from;
   bounds[2 * at + 1] = to;
+}
+
+function takeStrings(field: Field, missing: readonly string[]): TakePacked {
+  const ascii = safeLengths(field, 1);
+  const other = safeLengths(field, MOST_UTF8_BYTES);
+  const excepted = missing.map((text) => Buffer.from(text));
+  return takeTexts((bytes, from, to, isAscii) => {
+    const { low, high } = isAscii ? ascii : other;
+    return to - from >= low && to - from <= high && findWord(bytes, from, to, excepted) < 0;
+  });
+}
+
+function takeWords(likely: readonly Value[], general: Converter): TakePacked | undefined {
+  const known = likely.flatMap((word) => {
+    const cell = general.convert(word);
+    return typeof word === "string" && word.isWellFormed() && !(cell instanceof Fault) ? [{ word, cell }] : [];
+  });
+  if (known.length > MAX_SEARCHED_WORDS) return undefined;
+  const words = known.map(({ word }) => Buffer.from(word));
+  const verdicts = known.map(({ word, cell }) => word === cell || { cell });
+  return takeTexts((bytes, from, to) => {
+    const found = findWord(bytes, from, to, words);
+    return found >= 0 && (verdicts[found] ?? false);
+  });
 }
 
 /** The index of the word that some bytes are, or -1. */
@@ -120,13 +106,14 @@ export function packedPath(field: Field, context: ConvertContext, general: Conve
     case "words":
       return takeWords(rule.words, general);
     case "text":
-      return takeTexts(field, rule.missing);
+      return takeStrings(field, rule.missing);
     case "integer":
     case "number":
       return takeNumbers(rule, rule.kind === "integer", general, context.noisyNumbers === true);
     case "date":
+      return takeTexts(isDateIn);
     case "datetime":
-      return takeMoments(rule.kind === "datetime");
+      return takeTexts(isDatetimeIn);
     default:
       return undefined;
   }
