@@ -19,6 +19,7 @@ const MOST_KEPT_WHOLE = 3;
 /** What may wait for the store. A batch of wide rows, long values or large shapes holds far more than the usual one. */
 const MOST_CELLS = 1_000_000;
 const MOST_BYTES = 24 * 1024 * 1024;
+const ALWAYS_ROOM_FOR = 2;
 
 const NO_CELLS = new PackedRows(0, 0);
 
@@ -73,8 +74,7 @@ export async function sendTables(job: Job, to: Destination, tally: Tally, reject
     if (layout?.plan !== batch.plan) layout = layOut(job, to, batch.plan);
     const written = toWriteBatch(batch, layout);
     const count = batch.indexes.length;
-    const fitting = Math.min(MOST_CELLS / (count * layout.columns.length), MOST_BYTES / batch.cells.size);
-    const room = Math.min(mostUnderWay, Math.max(2, fitting));
+    const room = roomFor(batch, layout, mostUnderWay);
     for (const oldest of underWay.splice(0, Math.ceil(underWay.length + 1 - room))) await finish(oldest);
     const refusals = count > 0 ? to.load?.write(written) : undefined;
     // A failure is met when this write's turn comes; until then it must not count as unhandled.
@@ -84,6 +84,14 @@ export async function sendTables(job: Job, to: Destination, tally: Tally, reject
     underWay.push({ ...withoutGoodRows(batch), offset, written: onRows && written, refusals });
   }
   for (const sent of underWay) await finish(sent);
+}
+
+/** How many batches like this one may be under way. */
+function roomFor({ indexes, cells }: CheckedBatch, { columns }: Layout, most: number): number {
+  // Taking the size goes through every shape.
+  if (most <= ALWAYS_ROOM_FOR) return most;
+  const fitting = Math.min(MOST_CELLS / (indexes.length * columns.length), MOST_BYTES / cells.size);
+  return Math.min(most, Math.max(ALWAYS_ROOM_FOR, fitting));
 }
 
 function withoutGoodRows(batch: CheckedBatch): Pick<Sent, "batch" | "originals"> {

@@ -65,6 +65,7 @@ async function utf8Sample(
 ): Promise<Buffer | undefined> {
   let sample: Buffer | undefined;
   let isAnyCut = false;
+  const isLarge = file.source.size > 4 * SURVEY_BYTES;
   for await (const pieces of piecesOf(file, context, true)) {
     for (const piece of pieces) {
       const whole = wholeCharacters(piece);
@@ -72,8 +73,7 @@ async function utf8Sample(
       isAnyCut ||= whole.length < piece.bytes.length;
       if (sample === undefined && !isAscii(whole)) sample = Buffer.from(whole);
     }
-    const isConvincing = pieces.some(({ bytes }) => bytes.length - bytes.toString().length >= CONVINCING);
-    if (isConvincing && file.source.size > 4 * SURVEY_BYTES) break;
+    if (isLarge && pieces.some(({ bytes }) => bytes.length - bytes.toString().length >= CONVINCING)) break;
   }
   // With nothing else to go by, a last byte such as 0xE9 is a letter of some code page.
   return sample ?? (isAnyCut && !isNamedUtf8(declared) ? undefined : Buffer.alloc(0));

@@ -39,7 +39,7 @@ export class Window {
     if (!this.holds(offset, length)) throw this.#cutShort();
     this.#ahead = undefined;
     const start = this.start + this.bytes.length - OVERLAP;
-    if (!isInOrder || start + OVERLAP >= this.source.size) return;
+    if (!isInOrder || length > WINDOW_SIZE || start + OVERLAP >= this.source.size) return;
     // If it fails, so will the reading that takes its place.
     this.#ahead = { start, bytes: this.source.slice(start, start + WINDOW_SIZE).catch(() => undefined) };
   }
