@@ -1,6 +1,6 @@
 // Node 20 takes longer to load some 200 small modules than a small load takes to run, so the build joins them.
 // Whatever the source imports lazily stays lazy. Of the dependencies only `yaml` is copied in, with its licence: nearly
-// every load reads a model, and its 70 modules would add a fifth to a small one.
+// every load reads a model, and its 70 modules would add a tenth to a small one.
 import { readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { defineConfig, type Plugin } from "rolldown";
