@@ -42,7 +42,12 @@ const yamlLicence = `/*! The yaml package.\n\n${readFileSync(resolve(YAML_FOLDER
 
 export default defineConfig({
   cwd: import.meta.dirname,
-  input: { "cli/main": "cli/main.ts", "cli/index": "cli/index.ts", "core/testing/index": "core/testing/index.ts" },
+  input: {
+    "cli/main": "cli/main.ts",
+    "cli/index": "cli/index.ts",
+    "core/plugin": "core/plugin.ts",
+    "core/testing/index": "core/testing/index.ts",
+  },
   platform: "node",
   external: /^(?!yaml$|[.#/]|[A-Z]:|(?:cli|core)\/)/,
   plugins: [modulesByUrl, findAlwaysLoaded],

@@ -11,6 +11,7 @@ export default defineConfig({
       { find: /^#core\/library$/, replacement: here("core/api/library.ts") },
       { find: /^#library$/, replacement: here("plugins/index.ts") },
       { find: /^tablift$/, replacement: here("dist/cli/index.js") },
+      { find: /^tablift\/plugin$/, replacement: here("dist/core/plugin.js") },
       { find: /^tablift\/testing$/, replacement: here("dist/core/testing/index.js") },
     ],
   },

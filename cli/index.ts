@@ -1,8 +1,59 @@
+// The entry `tablift`. Whatever is exported here is promised for good.
 import type { WatchOptions, WatchSummary } from "./daemon/options.js";
 
-export * from "#library";
+export {
+  type Cell,
+  type Check,
+  type CheckOptions,
+  type Column,
+  type ColumnType,
+  type CustomFieldType,
+  check,
+  createRegistry,
+  DataError,
+  type Dimensions,
+  defineModel,
+  ExactNumber,
+  type FieldDefinition,
+  type Geometry,
+  type GeometrySpec,
+  type GeometryType,
+  history,
+  type Input,
+  type Inspection,
+  infer,
+  inspect,
+  type LedgerEntry,
+  type LoadOptions,
+  type LoadResult,
+  load,
+  type Mode,
+  type ModelDefinition,
+  type OptionValue,
+  type Plugin,
+  type Position,
+  type Problem,
+  type Progress,
+  type ReadOptions,
+  type Records,
+  type Registry,
+  type Rejection,
+  type Row,
+  type RowOf,
+  read,
+  StoreError,
+  TabliftError,
+  TemporalValue,
+  type Transform,
+  toJson,
+  toText,
+  UsageError,
+  type Value,
+  type ValueRecord,
+} from "#library";
 export type { Config, Route } from "./config/config.js";
 export type { WatchEvent, WatchOptions, WatchSummary } from "./daemon/options.js";
+export * from "./deprecated.js";
 
 /**
  * Loads each file that arrives in a folder, once, and moves it to `done/` or `failed/`. It resolves when the signal is

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { createRegistry, messageOf, type Plugin, type Registry, UsageError } from "#library";
+import { createRegistry, importerFor, messageOf, type Plugin, type Registry, UsageError } from "#library";
 import { findConfig, type Mapping, parseConfig } from "./config/file.js";
-import { importerFor } from "./config/importer.js";
 
 export interface PluginFlags {
   readonly plugin?: readonly string[];

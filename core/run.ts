@@ -1,11 +1,10 @@
-import type { PluginContext, PluginDescriptor } from "./contracts/plugin.js";
+import type { OptionValue, PluginContext, PluginDescriptor } from "./contracts/plugin.js";
+import type { ReadSettings } from "./contracts/reader.js";
 import { codeOf, messageOf, type Problem, StoreError, TabliftError } from "./errors.js";
-import type { CheckOptions } from "./options.js";
 import { assertKnownOptions, pluginOptions, resolveLimits } from "./plugin-options.js";
 import { redact } from "./redact.js";
 import type { Registry } from "./registry.js";
 import { Scope } from "./source/scope.js";
-import { assertValidOptions } from "./valid-options.js";
 
 export const MOST_PROBLEMS = 1000;
 
@@ -28,8 +27,17 @@ function cureFor(failure: unknown): string {
   return "Check the free space on the target's disk and in the temporary folder.";
 }
 
+/** The options that opening and reading a file depend on. */
+export interface RunOptions extends ReadSettings {
+  readonly format?: string;
+  readonly part?: string | number;
+  readonly options?: Readonly<Record<string, OptionValue>>;
+  readonly signal?: AbortSignal;
+  readonly onWarning?: (warning: Problem) => void;
+}
+
 /** What all the steps of one call of the library share. */
-export class Run {
+export class Run<Options extends RunOptions = RunOptions> {
   readonly signal: AbortSignal;
   readonly scope: Scope;
   readonly warnings: Problem[] = [];
@@ -37,9 +45,8 @@ export class Run {
 
   constructor(
     readonly registry: Registry,
-    readonly options: CheckOptions,
+    readonly options: Options,
   ) {
-    assertValidOptions(options);
     assertKnownOptions(registry, options.options);
     this.signal = options.signal ?? new AbortController().signal;
     this.signal.throwIfAborted();

@@ -1,39 +1,47 @@
 import type { Plugin } from "#core";
-import { plugins as csv } from "./csv/plugin.js";
-import { plugins as dynamodb } from "./dynamodb/plugin.js";
-import { plugins as featureService } from "./feature-service/plugin.js";
-import { plugins as filegdb } from "./filegdb/plugin.js";
-import { plugins as files } from "./files/plugin.js";
-import { plugins as geopackage } from "./geopackage/plugin.js";
-import { plugins as gpx } from "./gpx/plugin.js";
-import { plugins as html } from "./html/plugin.js";
-import { plugins as json } from "./json/plugin.js";
-import { plugins as kml } from "./kml/plugin.js";
-import { plugins as mysql } from "./mysql/plugin.js";
-import { plugins as parquet } from "./parquet/plugin.js";
-import { plugins as postgres } from "./postgres/plugin.js";
-import { plugins as shapefile } from "./shapefile/plugin.js";
-import { plugins as sqlite } from "./sqlite/plugin.js";
-import { plugins as workbook } from "./workbook/plugin.js";
-import { plugins as xml } from "./xml/plugin.js";
+import { plugins as csvReaders } from "./readers/csv/plugin.js";
+import { plugins as geopackageReaders } from "./readers/geopackage/plugin.js";
+import { plugins as gpxReaders } from "./readers/gpx/plugin.js";
+import { plugins as htmlReaders } from "./readers/html/plugin.js";
+import { plugins as jsonReaders } from "./readers/json/plugin.js";
+import { plugins as kmlReaders } from "./readers/kml/plugin.js";
+import { plugins as parquetReaders } from "./readers/parquet/plugin.js";
+import { plugins as shapefileReaders } from "./readers/shapefile/plugin.js";
+import { plugins as sqliteReaders } from "./readers/sqlite/plugin.js";
+import { plugins as workbookReaders } from "./readers/workbook/plugin.js";
+import { plugins as xmlReaders } from "./readers/xml/plugin.js";
+import { plugins as dynamodbStores } from "./stores/dynamodb/plugin.js";
+import { plugins as featureServiceStores } from "./stores/feature-service/plugin.js";
+import { plugins as filegdbStores } from "./stores/filegdb/plugin.js";
+import { plugins as filesStores } from "./stores/files/plugin.js";
+import { plugins as geopackageStores } from "./stores/geopackage/plugin.js";
+import { plugins as mysqlStores } from "./stores/mysql/plugin.js";
+import { plugins as parquetStores } from "./stores/parquet/plugin.js";
+import { plugins as postgresStores } from "./stores/postgres/plugin.js";
+import { plugins as sqliteStores } from "./stores/sqlite/plugin.js";
+import { plugins as xlsxStores } from "./stores/xlsx/plugin.js";
 
 /** Where two readers are equally sure of a file, the earlier one takes it: special formats go before general ones. */
 export const builtInPlugins: readonly Plugin[] = [
-  ...workbook,
-  ...shapefile,
-  ...geopackage,
-  ...sqlite,
-  ...parquet,
-  ...kml,
-  ...gpx,
-  ...html,
-  ...xml,
-  ...json,
-  ...csv,
-  ...postgres,
-  ...mysql,
-  ...dynamodb,
-  ...filegdb,
-  ...featureService,
-  ...files,
+  ...workbookReaders,
+  ...shapefileReaders,
+  ...geopackageReaders,
+  ...sqliteReaders,
+  ...parquetReaders,
+  ...kmlReaders,
+  ...gpxReaders,
+  ...htmlReaders,
+  ...xmlReaders,
+  ...jsonReaders,
+  ...csvReaders,
+  ...xlsxStores,
+  ...geopackageStores,
+  ...sqliteStores,
+  ...parquetStores,
+  ...postgresStores,
+  ...mysqlStores,
+  ...dynamodbStores,
+  ...filegdbStores,
+  ...featureServiceStores,
+  ...filesStores,
 ];

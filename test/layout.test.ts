@@ -55,17 +55,18 @@ test("core imports no plugin, format, driver or terminal", () => {
   expect(breaches("core", isAllowed)).toEqual([]);
 });
 
-test("a plugin imports core's public entry, and of another plugin only its index", () => {
+test("a plugin imports the core's private entry, what is shared, and the index of another plugin of its kind", () => {
   const isAllowed = ({ file, name, path }) => {
     if (!path) return name === "#core" || !name.startsWith("#") || file === "plugins/index.ts";
-    const isListOfPlugins = dirname(file) === "plugins";
-    if (isListOfPlugins) return /^plugins\/([^/]+\/plugin|built-in)\.js$/.test(path);
-    return path.startsWith(`plugins/${file.split("/")[1]}/`) || /^plugins\/[^/]+\/index\.js$/.test(path);
+    if (dirname(file) === "plugins") return /^plugins\/(\w+\/[^/]+\/plugin|built-in)\.js$/.test(path);
+    const [, kind, folder] = file.split("/");
+    const isIndex = new RegExp(`^plugins/${kind}/[^/]+/index\\.js$`).test(path);
+    return path.startsWith(`plugins/${kind}/${folder}/`) || path.startsWith("plugins/shared/") || isIndex;
   };
   expect(breaches("plugins", isAllowed)).toEqual([]);
 });
 
-test("the CLI imports the public API alone", () => {
+test("the CLI imports the library's private entry alone", () => {
   const isAllowed = ({ name, path }) => (path ? path.startsWith("cli/") : !name.startsWith("#core"));
   expect(breaches("cli", isAllowed)).toEqual([]);
 });

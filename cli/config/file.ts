@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { codeOf, messageOf, redact, UsageError } from "#library";
-import { importerFor } from "./importer.js";
+import { codeOf, importerFor, messageOf, redact, UsageError } from "#library";
 
 const USUAL_NAMES = ["tablift.config.yaml", "tablift.config.yml", "tablift.config.ts"];
 

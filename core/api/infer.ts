@@ -1,10 +1,11 @@
+import type { Input } from "../contracts/input.js";
 import { printModel } from "../infer/print.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
-import type { Input, ReadOptions } from "../options.js";
+import type { ReadOptions } from "../plan/options.js";
+import { startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput, tableNameOf } from "../reading/open-input.js";
 import type { Registry } from "../registry.js";
-import { Run } from "../run.js";
 import { inferModel } from "../writer/inferred-model.js";
 
 export interface Inference {
@@ -14,7 +15,7 @@ export interface Inference {
 }
 
 export async function infer(input: Input, options: ReadOptions, registry: Registry): Promise<Inference> {
-  const run = new Run(registry, options);
+  const run = startRun(registry, options);
   return run.complete(async () => {
     const inputs = await openInput(input, run);
     const name = tableNameOf(inputs);

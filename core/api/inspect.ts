@@ -1,15 +1,17 @@
 import type { GeometrySpec } from "../contracts/geometry.js";
+import type { FileInput } from "../contracts/input.js";
+import { arraysOf, type SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import { type Problem, UsageError } from "../errors.js";
 import { Profile } from "../infer/profile.js";
 import { resolveModel } from "../model/resolve.js";
-import type { CheckOptions, FileInput } from "../options.js";
+import type { CheckOptions } from "../plan/options.js";
+import { type LoadRun, startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput } from "../reading/open-input.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { arraysOf, type SourceRow } from "../reading/rows.js";
 import type { Registry } from "../registry.js";
-import { MOST_PROBLEMS, Run } from "../run.js";
+import { MOST_PROBLEMS } from "../run.js";
 import { givenModel } from "../writer/choose-model.js";
 import { fitTo } from "../writer/header-problems.js";
 import { matchColumns } from "../writer/match.js";
@@ -41,7 +43,7 @@ export interface Inspection {
 }
 
 export async function inspect(input: FileInput, options: CheckOptions, registry: Registry): Promise<Inspection> {
-  const run = new Run(registry, options);
+  const run = startRun(registry, options);
   return run.complete(async () => {
     const model = await givenModel(run);
     const inputs = await openInput(input, run);
@@ -83,7 +85,7 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
   });
 }
 
-async function typedColumns(header: SourceBatch, profile: Profile, run: Run): Promise<Inspection["columns"]> {
+async function typedColumns(header: SourceBatch, profile: Profile, run: LoadRun): Promise<Inspection["columns"]> {
   const { definition, warnings } = await profile.model();
   for (const warning of warnings) run.warn(warning);
   const model = await resolveModel(definition);

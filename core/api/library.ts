@@ -1,8 +1,10 @@
+import type { FileInput, Input } from "../contracts/input.js";
+import type { LoadResult } from "../contracts/result.js";
 import type { LedgerEntry } from "../contracts/store.js";
 import type { Value } from "../contracts/values.js";
 import type { ModelDefinition, Row } from "../model/definition.js";
 import type { RowOf } from "../model/row-of.js";
-import type { CheckOptions, FileInput, Input, LoadOptions, LoadResult, ReadOptions } from "../options.js";
+import type { CheckOptions, LoadOptions, ReadOptions } from "../plan/options.js";
 import { type Plugin, type Registry, registryOf } from "../registry.js";
 import type { HistoryOptions } from "./history.js";
 import type { Inference } from "./infer.js";

@@ -1,15 +1,17 @@
 import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
+import type { Input } from "../contracts/input.js";
+import type { LoadResult } from "../contracts/result.js";
 import type { Store } from "../contracts/store.js";
 import { DataError, UsageError } from "../errors.js";
 import type { CheckedModel } from "../model/model.js";
-import type { CheckOptions, Input, LoadOptions, LoadResult } from "../options.js";
+import type { CheckOptions, LoadOptions } from "../plan/options.js";
+import { type LoadRun, startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { type OpenedInput, openInput, tableNameOf } from "../reading/open-input.js";
 import type { SourceTable } from "../reading/source-table.js";
 import { type Registry, storeFor } from "../registry.js";
 import type { RejectsFile } from "../rejects/rejects-file.js";
-import { Run } from "../run.js";
 import { stemOf } from "../source/sources.js";
 import { completeModel, givenModel } from "../writer/choose-model.js";
 import { beginLoad } from "../writer/guard-store.js";
@@ -23,7 +25,7 @@ import { Tally } from "../writer/tally.js";
 
 /** What is known before the store is touched. */
 interface Request {
-  readonly run: Run;
+  readonly run: LoadRun;
   readonly inputs: readonly OpenedInput[];
   readonly model: CheckedModel | undefined;
   readonly table: string;
@@ -33,14 +35,14 @@ interface Request {
 
 export async function load(input: Input, options: LoadOptions, registry: Registry): Promise<LoadResult> {
   if (!options?.to) throw new UsageError("bad-option", "a load needs a target", { hint: "Name it with --to." });
-  return execute(input, new Run(registry, options), false);
+  return execute(input, startRun(registry, options), false);
 }
 
 export async function check(input: Input, options: CheckOptions, registry: Registry): Promise<LoadResult> {
-  return execute(input, new Run(registry, options), true);
+  return execute(input, startRun(registry, options), true);
 }
 
-function execute(input: Input, run: Run, dryRun: boolean): Promise<LoadResult> {
+function execute(input: Input, run: LoadRun, dryRun: boolean): Promise<LoadResult> {
   return run.complete(async () => {
     const { to } = run.options;
     const store = to === undefined ? undefined : storeFor(run.registry, to);
@@ -118,14 +120,14 @@ function nameAfterTarget(to = "input"): string {
   throw new UsageError("bad-option", "the table has no name, as the input has none", { hint: "Name it with --table." });
 }
 
-async function prepareRejects(inputs: readonly OpenedInput[], run: Run): Promise<RejectsFile | undefined> {
+async function prepareRejects(inputs: readonly OpenedInput[], run: LoadRun): Promise<RejectsFile | undefined> {
   const { rejects, to = "" } = run.options;
   if (rejects === undefined) return undefined;
   const { RejectsFile } = await import("../rejects/rejects-file.js");
   return RejectsFile.prepare(rejects, [to, ...inputs.map(({ name }) => name)], run);
 }
 
-function warnOfEmptyTables(tables: readonly SourceTable[], tally: Tally, run: Run): void {
+function warnOfEmptyTables(tables: readonly SourceTable[], tally: Tally, run: LoadRun): void {
   for (const table of tables) {
     if (tally.of(table).read === 0) run.warn({ code: "no-rows", file: table.file, message: "it has no rows" });
   }

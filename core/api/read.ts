@@ -1,13 +1,16 @@
+import type { Input } from "../contracts/input.js";
+import type { Rejection } from "../contracts/result.js";
+import { arraysOf } from "../contracts/rows.js";
 import { isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
 import { DataError, type Problem } from "../errors.js";
 import type { CheckedModel } from "../model/model.js";
-import type { CheckOptions, Input, Rejection } from "../options.js";
+import type { CheckOptions } from "../plan/options.js";
+import { type LoadRun, startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput } from "../reading/open-input.js";
-import { arraysOf } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Registry } from "../registry.js";
-import { MOST_PROBLEMS, Run } from "../run.js";
+import { MOST_PROBLEMS } from "../run.js";
 import { checkTables } from "../writer/check-tables.js";
 import { givenModel } from "../writer/choose-model.js";
 import { fitTo } from "../writer/header-problems.js";
@@ -46,7 +49,7 @@ function toObject(columns: readonly string[], row: Rows["rows"][number]): Record
 
 /** Bad records go to `onReject`. Without one they are thrown at the end, so that none is lost unseen. */
 async function* readBatches(input: Input, options: CheckOptions, registry: Registry): AsyncGenerator<Rows> {
-  const run = new Run(registry, options);
+  const run = startRun(registry, options);
   const problems: Problem[] = [];
   let unseen = 0;
   const keep = (rejection: Rejection): void => {
@@ -80,7 +83,7 @@ async function* readRaw(tables: readonly SourceTable[]): Reading {
   }
 }
 
-async function* readChecked(tables: readonly SourceTable[], given: CheckedModel, run: Run): Reading {
+async function* readChecked(tables: readonly SourceTable[], given: CheckedModel, run: LoadRun): Reading {
   const model = await settleGeometry(given, tables, undefined, run);
   const isRead = (_item: unknown, slot: number): boolean =>
     slot < model.fields.length && !model.fields[slot]?.generated;

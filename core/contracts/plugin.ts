@@ -27,3 +27,16 @@ export interface PluginContext {
   /** Tells the user something that does not stop the load. The core adds the file's name. */
   warn(warning: Problem): void;
 }
+
+/** A plain copy of an object. Unlike a spread, it has the methods and getters of the object's class too. */
+export function membersOf<Members extends object>(object: Members): Members {
+  const members = { ...object };
+  let prototype = Object.getPrototypeOf(object);
+  for (; prototype !== null && prototype !== Object.prototype; prototype = Object.getPrototypeOf(prototype)) {
+    for (const name of Object.getOwnPropertyNames(prototype).filter((name) => name !== "constructor")) {
+      const member: unknown = Reflect.get(object, name);
+      Reflect.set(members, name, typeof member === "function" ? member.bind(object) : member);
+    }
+  }
+  return members;
+}

@@ -1,7 +1,7 @@
 import type { Limits } from "../limits.js";
 import type { GeometrySpec } from "./geometry.js";
 import type { PackedRows } from "./packed-rows.js";
-import type { PluginContext, PluginDescriptor } from "./plugin.js";
+import { membersOf, type PluginContext, type PluginDescriptor } from "./plugin.js";
 import type { Source } from "./source.js";
 import type { Value, ValueRecord } from "./values.js";
 
@@ -105,5 +105,5 @@ export interface Reader extends ReaderDefinition {
 }
 
 export function defineReader(definition: ReaderDefinition): Reader {
-  return { ...definition, kind: "reader" };
+  return { ...membersOf(definition), kind: "reader" };
 }

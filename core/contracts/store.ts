@@ -30,13 +30,16 @@ export interface StoreContext extends PluginContext {
   readonly target: string;
 }
 
-export interface LoadRequest extends StoreContext {
-  readonly table: string;
+export interface TransactionRequest extends StoreContext {
   readonly mode: Mode;
   /** False under `--no-ledger`: no ledger is made and no entry added, but entries whose rows are gone are voided. */
   readonly ledger: boolean;
   /** A check: the load will end in `abort`. */
   readonly dryRun: boolean;
+}
+
+export interface LoadRequest extends TransactionRequest {
+  readonly table: string;
 }
 
 /** The table that the rows are meant for. Names are spelled as an existing table spells them. */
@@ -67,11 +70,8 @@ export interface Refusal {
   readonly column?: string;
 }
 
-/**
- * One load, from its lock to its end. The writer calls `prepare` at most once, then `write` for each batch, and last
- * `commit` or `abort`. It calls `abort` after a failed commit too, and at any time if the load is cancelled.
- */
-export interface StoreLoad {
+/** Writes one table within a transaction. `prepare` comes at most once, and then `write` for each batch. */
+export interface TableWriter {
   /** The table as it is now, or undefined if there is none. */
   readonly existing?: ExistingTable;
   /** The entry, not voided, of an earlier load of this content into this table. May be called before `prepare`. */
@@ -82,13 +82,24 @@ export interface StoreLoad {
   prepare(plan: LoadPlan): Promise<void>;
   /** Writes every row that it does not refuse. A value that would be cut, rounded or changed is refused. */
   write(batch: WriteBatch): Promise<readonly Refusal[]>;
-  /** Makes the rows and the entries durable together, and lets go of everything. */
+}
+
+/** All or nothing. `abort` is called after any failure, even of `commit`, and at any time if the load is cancelled. */
+export interface Transaction {
+  /** Waits for any other load of this table to end, and describes the table. It is called once for each table. */
+  writer(table: string): Promise<TableWriter>;
+  /** Throws if the rows together break a rule that would fail the commit. A check calls it too, and then aborts. */
+  validate?(): Promise<void>;
+  /** Makes the rows and the entries durable together, and lets go of everything. It always follows `validate`. */
   commit(entries: readonly LedgerEntry[]): Promise<void>;
   /** Leaves the target as it was, and lets go of everything. */
   abort(): Promise<void>;
 }
 
-export interface StoreDefinition extends PluginDescriptor {
+/** A transaction and the writer of its one table, in one object. */
+export interface StoreLoad extends TableWriter, Pick<Transaction, "commit" | "abort"> {}
+
+export interface StoreDescriptor extends PluginDescriptor {
   /** URL schemes, without the colon. */
   readonly schemes?: readonly string[];
   /** Whole targets that are neither a file nor a URL, such as `-`. */
@@ -102,18 +113,23 @@ export interface StoreDefinition extends PluginDescriptor {
    * A store that raises it should let go of each batch once it has encoded it, since rows that wait are costly to keep.
    */
   readonly concurrentWrites?: number;
-  /** Starts whatever `begin` will need, while the model and the input are read. `begin` may never follow. */
+  /** Starts whatever a transaction will need, while the model and the input are read. None may follow. */
   warmUp?(): unknown;
-  /** Connects, and waits for any other load of the same table to end. */
-  begin(request: LoadRequest): Promise<StoreLoad>;
   /** The ledger, oldest first. It creates nothing. */
   history?(context: StoreContext): Promise<readonly LedgerEntry[]>;
 }
 
-export interface Store extends StoreDefinition {
-  readonly kind: "store";
+export interface TransactionStoreDefinition extends StoreDescriptor {
+  /** Connects to the target. */
+  beginTransaction(request: TransactionRequest): Promise<Transaction>;
 }
 
-export function defineStore(definition: StoreDefinition): Store {
-  return { ...definition, kind: "store" };
+/** A store that takes one table in a load, and has nothing to validate. */
+export interface StoreDefinition extends StoreDescriptor {
+  /** Connects, and waits for any other load of the same table to end. */
+  begin(request: LoadRequest): Promise<StoreLoad>;
+}
+
+export interface Store extends StoreDefinition, Partial<Pick<TransactionStoreDefinition, "beginTransaction">> {
+  readonly kind: "store";
 }

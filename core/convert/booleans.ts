@@ -1,6 +1,6 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import type { Fault } from "./converter.js";
+import type { ValueProblem } from "./converter.js";
 import { type Parser, wrongType } from "./parser.js";
 import { scalarText } from "./typed-values.js";
 
@@ -19,7 +19,7 @@ function readBoolean(text: string): boolean | undefined {
 function parserOfWords(read: (text: string) => boolean | undefined, words: string): Parser {
   const unknown = wrongType(`is not ${words}`);
   return {
-    parse: (value: Value): Cell | Fault =>
+    parse: (value: Value): Cell | ValueProblem =>
       typeof value === "boolean" ? value : (read(scalarText(value) ?? "") ?? unknown),
   };
 }

@@ -2,7 +2,7 @@ import type { Column, ColumnType } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
 import { geometrySpecOf } from "../geometry/field.js";
 import type { Field } from "../model/model.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { boundOf, choicesOf } from "./model-values.js";
 import { columnTypeOf } from "./types.js";
 
@@ -11,8 +11,8 @@ const ORDERED: readonly ColumnType[] = ["integer", "number", "date"];
 const EQUATABLE: readonly ColumnType[] = [...ORDERED, "string", "boolean"];
 
 /** SQL has no literal for NaN or infinity. */
-function isLiteral(cell: Cell | Fault | undefined): cell is Cell {
-  return cell !== undefined && !(cell instanceof Fault) && (typeof cell !== "number" || Number.isFinite(cell));
+function isLiteral(cell: Cell | ValueProblem | undefined): cell is Cell {
+  return cell !== undefined && !(cell instanceof ValueProblem) && (typeof cell !== "number" || Number.isFinite(cell));
 }
 
 function limitsOf(field: Field, type: ColumnType): Partial<Column> {

@@ -1,43 +1,44 @@
 import type { Cell } from "../contracts/values.js";
 import { toText } from "../json.js";
 import type { Field } from "../model/model.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { BOUNDS, type BoundName, boundOf, choicesOf } from "./model-values.js";
 import { comparisonOf, membership } from "./order.js";
 import { countCodePoints } from "./strings.js";
 import { columnTypeOf } from "./types.js";
 
 /** Gets each cell that is not null. */
-export type Constraint = (cell: Cell) => Fault | undefined;
+export type Constraint = (cell: Cell) => ValueProblem | undefined;
 
 const MAX_LISTED_CHOICES = 10;
 
-const BOUND_RULES: Readonly<Record<BoundName, { holds(order: number): boolean; fault(bound: string): Fault }>> = {
-  minimum: {
-    holds: (order) => order >= 0,
-    fault: (bound) => new Fault("too-small", `is below the minimum of ${bound}`),
-  },
-  maximum: {
-    holds: (order) => order <= 0,
-    fault: (bound) => new Fault("too-large", `is above the maximum of ${bound}`),
-  },
-  exclusiveMinimum: {
-    holds: (order) => order > 0,
-    fault: (bound) => new Fault("too-small", `is not above the exclusive minimum of ${bound}`),
-  },
-  exclusiveMaximum: {
-    holds: (order) => order < 0,
-    fault: (bound) => new Fault("too-large", `is not below the exclusive maximum of ${bound}`),
-  },
-};
+const BOUND_RULES: Readonly<Record<BoundName, { holds(order: number): boolean; fault(bound: string): ValueProblem }>> =
+  {
+    minimum: {
+      holds: (order) => order >= 0,
+      fault: (bound) => new ValueProblem("too-small", `is below the minimum of ${bound}`),
+    },
+    maximum: {
+      holds: (order) => order <= 0,
+      fault: (bound) => new ValueProblem("too-large", `is above the maximum of ${bound}`),
+    },
+    exclusiveMinimum: {
+      holds: (order) => order > 0,
+      fault: (bound) => new ValueProblem("too-small", `is not above the exclusive minimum of ${bound}`),
+    },
+    exclusiveMaximum: {
+      holds: (order) => order < 0,
+      fault: (bound) => new ValueProblem("too-large", `is not below the exclusive maximum of ${bound}`),
+    },
+  };
 
 function boundConstraint(field: Field, name: BoundName): Constraint | undefined {
   const bound = boundOf(field, name);
   const compare = comparisonOf(field);
-  if (bound === undefined || bound instanceof Fault || compare === undefined) return undefined;
+  if (bound === undefined || bound instanceof ValueProblem || compare === undefined) return undefined;
   const rule = BOUND_RULES[name];
   const broken = rule.fault(toText(bound));
-  const unordered = new Fault(broken.code, `cannot be compared with the bound ${toText(bound)}`);
+  const unordered = new ValueProblem(broken.code, `cannot be compared with the bound ${toText(bound)}`);
   return (cell) => {
     const order = compare(cell, bound);
     if (rule.holds(order)) return undefined;
@@ -59,8 +60,8 @@ function lengthConstraint(field: Field): Constraint | undefined {
     const length = lengthOf(cell);
     if (length >= minLength && length <= maxLength) return undefined;
     const size = `has ${length} ${unit}${length === 1 ? "" : "s"}`;
-    if (length < minLength) return new Fault("too-short", `${size}, fewer than the minimum of ${minLength}`);
-    return new Fault("too-long", `${size}, more than the maximum of ${maxLength}`);
+    if (length < minLength) return new ValueProblem("too-short", `${size}, fewer than the minimum of ${minLength}`);
+    return new ValueProblem("too-long", `${size}, more than the maximum of ${maxLength}`);
   };
 }
 
@@ -70,14 +71,14 @@ function choiceConstraint(field: Field): Constraint | undefined {
   const isAllowed = membership(field, choices);
   const listed = choices.slice(0, MAX_LISTED_CHOICES).map(toText).join(", ");
   const others = choices.length > MAX_LISTED_CHOICES ? ` and ${choices.length - MAX_LISTED_CHOICES} more` : "";
-  const unlisted = new Fault("not-allowed", `is not one of ${listed}${others}`);
+  const unlisted = new ValueProblem("not-allowed", `is not one of ${listed}${others}`);
   return (cell) => (isAllowed(cell) ? undefined : unlisted);
 }
 
 export async function patternConstraint(pattern: string): Promise<Constraint> {
   const { compilePattern } = await import("./pattern.js");
   const compiled = compilePattern(pattern);
-  const mismatch = new Fault("pattern-mismatch", `does not match the pattern ${pattern}`);
+  const mismatch = new ValueProblem("pattern-mismatch", `does not match the pattern ${pattern}`);
   return (cell) => (compiled.testExact(toText(cell)) ? undefined : mismatch);
 }
 

@@ -12,7 +12,7 @@ export interface Spelling {
 }
 
 /** Why a value was not taken. It is returned and not thrown, because bad values are common and throwing is slow. */
-export class Fault {
+export class ValueProblem {
   /**
    * @param message The reason, which does not repeat the field or the value: `is not a whole number`.
    * @param scope `value` rejects the row. `unsettled` means that the value reads in two ways, and no value so far
@@ -21,7 +21,7 @@ export class Fault {
   constructor(
     readonly code: string,
     readonly message: string,
-    readonly scope: "value" | "unsettled" | "conflict" = "value",
+    readonly scope: "value" | "ambiguous" | "conflict" = "value",
   ) {}
 }
 
@@ -34,7 +34,7 @@ export type TakePacked = (source: PackedRows, column: number, cells: PackedRows,
 /** Converts and checks one field's values from one table. It learns the column's spelling as it goes. */
 export interface Converter {
   /** Applies missing values, transforms, the default, the type and every constraint but `unique`. */
-  convert(value: Value | undefined): Cell | Fault;
+  convert(value: Value | undefined): Cell | ValueProblem;
   readonly takePacked?: TakePacked;
   /** Learns from a value further on in the file, and tells whether the spelling is settled now. */
   observe?(value: Value | undefined): boolean;

@@ -1,6 +1,6 @@
 import { type Cell, TemporalValue, type Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type DateOrder, Fault } from "./converter.js";
+import { type ConvertContext, type DateOrder, ValueProblem } from "./converter.js";
 import { MAX_TEMPORAL_LENGTH, readDateTime, readYearMonth } from "./date-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
 import { type Question, Settler } from "./settling.js";
@@ -29,7 +29,7 @@ export function patternOf({ format }: Field): string | undefined {
   return pattern === "default" || pattern === "any" ? undefined : pattern;
 }
 
-function whyUnreadable(text: string, noun: string): Fault {
+function whyUnreadable(text: string, noun: string): ValueProblem {
   if (/^\d{1,7}(?:\.\d+)?$/.test(text)) return SERIAL;
   if (/^\d\d?([-/. ])(?:\d\d?|[a-z]{3,9})\1\d\d(?:$|\s)/i.test(text)) return SHORT_YEAR;
   return wrongType(`is not a valid ${noun}`);
@@ -37,14 +37,14 @@ function whyUnreadable(text: string, noun: string): Fault {
 
 /** Reads text to an ISO date, with a time if it has one. */
 interface DateReader extends Pick<Parser, "spelling"> {
-  read(text: string): string | Fault;
+  read(text: string): string | ValueProblem;
 }
 
 function statedOrderReader(order: DateOrder, noun: string): DateReader {
   const wrongOrder = wrongType(`is not a valid ${noun} in the order ${order}`);
   return {
     spelling: () => ({ dateOrder: order }),
-    read(text: string): string | Fault {
+    read(text: string): string | ValueProblem {
       const readings = readDateTime(text);
       if (readings.dmy === readings.mdy) return readings.dmy ?? whyUnreadable(text, noun);
       return order === "ymd" ? wrongOrder : (readings[order] ?? wrongOrder);
@@ -69,7 +69,7 @@ function dateReader(field: Field, context: ConvertContext, type: "date" | "datet
   };
 }
 
-function readValue(value: Value, reader: DateReader): string | Fault {
+function readValue(value: Value, reader: DateReader): string | ValueProblem {
   const stored = value instanceof TemporalValue ? value.text : instantText(value);
   if (stored !== undefined) return readDateTime(stored).dmy ?? wrongType("is not a date from the years 1 to 9999");
   return reader.read(scalarText(value) ?? "");
@@ -79,9 +79,9 @@ export function dateParser(field: Field, context: ConvertContext): Parser {
   const reader = dateReader(field, context, "date");
   return {
     spelling: reader.spelling,
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const iso = readValue(value, reader);
-      if (iso instanceof Fault || iso.length === 10) return iso;
+      if (iso instanceof ValueProblem || iso.length === 10) return iso;
       // Midnight in UTC is how JavaScript holds a date: new Date("2026-05-03").
       return iso.endsWith(value instanceof Date ? `${MIDNIGHT}Z` : MIDNIGHT) ? iso.slice(0, 10) : HAS_TIME;
     },
@@ -93,9 +93,9 @@ export function datetimeParser(field: Field, context: ConvertContext): Parser {
   const zone = field.timezone === undefined ? undefined : zoneNamed(field.timezone);
   return {
     spelling: reader.spelling,
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const iso = readValue(value, reader);
-      if (iso instanceof Fault) return iso;
+      if (iso instanceof ValueProblem) return iso;
       const datetime = iso.length === 10 ? iso + MIDNIGHT : iso;
       return zone === undefined || offsetOf(datetime) !== "" ? datetime : zone(datetime);
     },
@@ -107,7 +107,7 @@ export function timeParser(field: Field): Parser {
   const read = pattern === undefined ? readTime : strptime(pattern, "time");
   const notATime = wrongType(`is not a valid time of day${pattern === undefined ? "" : ` in the format ${pattern}`}`);
   return {
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const text = scalarText(value);
       if (text === undefined || text.length > MAX_TEMPORAL_LENGTH) return notATime;
       const time = value instanceof TemporalValue ? readTime(text) : read(text);
@@ -116,13 +116,13 @@ export function timeParser(field: Field): Parser {
   };
 }
 
-export function parseYear(value: Value): Cell | Fault {
+export function parseYear(value: Value): Cell | ValueProblem {
   // Fewer than three digits are far more often a year without its century than one in antiquity.
   const year = /^(-?\d{3,4})(?:\.0+)?$/.exec(scalarText(value) ?? "")?.[1];
   return Number(year) || NOT_A_YEAR;
 }
 
-export function parseYearMonth(value: Value): Cell | Fault {
+export function parseYearMonth(value: Value): Cell | ValueProblem {
   if (typeof value === "string") return readYearMonth(value) ?? NOT_A_MONTH;
   // A spreadsheet stores "May 2026" as the first of May.
   const month = value instanceof TemporalValue ? /^(.{7})-01(?:T00:00:00)?$/.exec(value.text)?.[1] : undefined;

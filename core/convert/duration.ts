@@ -1,5 +1,5 @@
 import type { Cell, Value } from "../contracts/values.js";
-import type { Fault } from "./converter.js";
+import type { ValueProblem } from "./converter.js";
 import { wrongType } from "./parser.js";
 
 const DURATION =
@@ -15,7 +15,7 @@ const STARTS = [
 
 const NOT_A_DURATION = wrongType("is not an ISO 8601 duration, such as P1Y2M3DT4H5M6S");
 
-export function parseDuration(value: Value): Cell | Fault {
+export function parseDuration(value: Value): Cell | ValueProblem {
   return typeof value === "string" && DURATION.test(value) ? value : NOT_A_DURATION;
 }
 

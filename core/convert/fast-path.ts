@@ -1,6 +1,6 @@
 import { type Cell, TemporalValue, type Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import type { ConvertContext, Converter, Fault } from "./converter.js";
+import type { ConvertContext, Converter, ValueProblem } from "./converter.js";
 import { MARK_CODES, MAX_SEARCHED_WORDS, markOf, plainRuleOf, type Range, safeLengths } from "./plain-rules.js";
 import { NO_MARK, plainDate, plainDatetime, plainDecimal, plainNumber } from "./plain-text.js";
 import { isFreeOfNoise } from "./typed-values.js";
@@ -8,7 +8,7 @@ import { isFreeOfNoise } from "./typed-values.js";
 // Each function here takes the good values in their plainest spelling, and leaves the rest to the general converter.
 // They are separate closures so that the engine specialises each one for its type.
 
-type Convert = (value: Value | undefined) => Cell | Fault;
+type Convert = (value: Value | undefined) => Cell | ValueProblem;
 
 function fastInteger({ low, high }: Range, { convert }: Converter): Convert {
   return (value) => {
@@ -68,7 +68,9 @@ function fastTemporal(read: (text: string) => string | undefined, { convert }: C
 function fastWords(words: readonly Value[], { convert }: Converter): Convert {
   const cells = words.map(convert);
   if (words.length > MAX_SEARCHED_WORDS) {
-    const known = new Map<Value | undefined, Cell | Fault | undefined>(words.map((word, at) => [word, cells[at]]));
+    const known = new Map<Value | undefined, Cell | ValueProblem | undefined>(
+      words.map((word, at) => [word, cells[at]]),
+    );
     return (value) => known.get(value) ?? convert(value);
   }
   return (value) => {

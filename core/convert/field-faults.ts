@@ -5,7 +5,7 @@ import { toJson } from "../json.js";
 import type { Field } from "../model/model.js";
 import { didYouMean } from "../names.js";
 import { compileConstraints, patternConstraint, schemaConstraint } from "./constraints.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { patternOf } from "./dates.js";
 import { BOUNDS, boundOf, categoriesOf, choicesOf, modelCell } from "./model-values.js";
 import { comparisonOf, membership } from "./order.js";
@@ -87,7 +87,7 @@ function* misplacedConstraints(field: Field): Generator<FieldFault> {
 function* boundFaults(field: Field): Generator<FieldFault> {
   for (const name of BOUNDS) {
     const bound = boundOf(field, name);
-    if (!(bound instanceof Fault)) continue;
+    if (!(bound instanceof ValueProblem)) continue;
     yield { path: ["constraints", name], message: `the ${name} ${toJson(field.constraints[name])} ${bound.message}` };
   }
 }
@@ -97,7 +97,7 @@ function* choiceFaults(field: Field, path: string[], choices: readonly Value[] =
   const isCategory = categories && membership(field, categories);
   for (const [index, choice] of choices.entries()) {
     const cell = modelCell(field, choice);
-    if (cell instanceof Fault) {
+    if (cell instanceof ValueProblem) {
       yield { path: [...path, index], message: `the choice ${toJson(choice)} ${cell.message}` };
     } else if (cell !== null && isCategory?.(cell) === false) {
       yield { path: [...path, index], message: `the choice ${toJson(choice)} is not among the categories` };
@@ -117,7 +117,7 @@ async function compileFaults(name: string, compiling: Promise<unknown> | undefin
 async function defaultFaults(field: Field): Promise<FieldFault[]> {
   const cell = modelCell(field, field.default ?? null);
   if (cell === null) return [];
-  const fault = cell instanceof Fault ? cell : (await compileConstraints(field))(cell);
+  const fault = cell instanceof ValueProblem ? cell : (await compileConstraints(field))(cell);
   return fault ? [{ path: ["default"], message: `the default ${toJson(field.default)} ${fault.message}` }] : [];
 }
 

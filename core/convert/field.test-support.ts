@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import type { Value } from "../contracts/values.js";
 import type { FieldDefinition } from "../model/definition.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, Fault } from "./converter.js";
+import { type ConvertContext, ValueProblem } from "./converter.js";
 import { compileField } from "./field.js";
 
 export type Sketch = Partial<Omit<Field, "type">> & { type: FieldDefinition["type"] };
@@ -30,12 +30,12 @@ export function rejected(code: string) {
 
 export const WRONG = rejected("wrong-type");
 export const INEXACT = rejected("inexact");
-export const UNSETTLED = rejected("unsettled");
+export const UNSETTLED = rejected("ambiguous");
 
 /** What a column that holds only this value makes of it. */
 export async function outcome(sketch: Sketch, value: unknown, options?: Options) {
   const cell = (await converterOf(sketch, options)).convert(value as Value);
-  return cell instanceof Fault ? rejected(cell.scope === "value" ? cell.code : cell.scope) : cell;
+  return cell instanceof ValueProblem ? rejected(cell.scope === "value" ? cell.code : cell.scope) : cell;
 }
 
 /** A field, then pairs of a value and its outcome, then any options. */

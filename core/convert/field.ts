@@ -1,7 +1,7 @@
 import type { Cell, Value } from "../contracts/values.js";
 import { compileGeometry } from "../geometry/field.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type Converter, Fault } from "./converter.js";
+import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
 import { fastPath } from "./fast-path.js";
 import { generalConverter } from "./general.js";
 import { packedPath } from "./packed-path.js";
@@ -14,9 +14,9 @@ export { fieldFaults } from "./field-faults.js";
 async function customGeometry(field: Field, general: Converter, context: ConvertContext): Promise<Converter> {
   const shapes = await compileGeometry({ ...field, type: "geometry", transform: [], default: undefined }, context);
   return {
-    convert(value: Value | undefined): Cell | Fault {
+    convert(value: Value | undefined): Cell | ValueProblem {
       const shape = general.convert(value);
-      return shape instanceof Fault ? shape : shapes.convert(shape);
+      return shape instanceof ValueProblem ? shape : shapes.convert(shape);
     },
   };
 }

@@ -1,14 +1,14 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import { compileConstraints } from "./constraints.js";
-import { type ConvertContext, type Converter, Fault } from "./converter.js";
+import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
 import { modelCell } from "./model-values.js";
 import { compilePreparation } from "./prepare.js";
 import { parserOf } from "./types.js";
 
-const REQUIRED = new Fault("required", "is required");
+const REQUIRED = new ValueProblem("required", "is required");
 
-function emptyCell(field: Field): Cell | Fault {
+function emptyCell(field: Field): Cell | ValueProblem {
   const cell = modelCell(field, field.default ?? null);
   return cell === null && field.constraints.required ? REQUIRED : cell;
 }
@@ -20,11 +20,11 @@ export async function generalConverter(field: Field, context: ConvertContext): P
   const check = await compileConstraints(field);
   const empty = emptyCell(field);
 
-  function convert(value: Value | undefined): Cell | Fault {
+  function convert(value: Value | undefined): Cell | ValueProblem {
     const prepared = prepare(value);
-    const cell = prepared === null || prepared instanceof Fault ? prepared : parse(prepared);
+    const cell = prepared === null || prepared instanceof ValueProblem ? prepared : parse(prepared);
     if (cell === null) return empty;
-    return cell instanceof Fault ? cell : (check(cell) ?? cell);
+    return cell instanceof ValueProblem ? cell : (check(cell) ?? cell);
   }
 
   if (spelling === undefined) return { convert };

@@ -1,6 +1,6 @@
 import { type Cell, ExactNumber, isValueRecord, type Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { digitsOf, fractionLength, plainText, wholeLength } from "./digits.js";
 import { parseNested } from "./nested.js";
 import { type Parser, wrongType } from "./parser.js";
@@ -41,7 +41,7 @@ function degreesOf(value: Value | undefined): string | undefined {
 export function geopointParser({ format = "default" }: Field): Parser {
   const notAPoint = wrongType(`is not a point such as ${POINT_EXAMPLES[format]}`);
   return {
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const pair = pairOf(value, format);
       const [lon, lat] = pair.length === 2 ? pair.map(degreesOf) : [];
       if (lon === undefined || lat === undefined) return notAPoint;
@@ -84,9 +84,9 @@ export function geojsonParser({ format }: Field): Parser {
   const isValid = format === "topojson" ? isTopoJson : isGeoJson;
   const invalid = wrongType(format === "topojson" ? "is not TopoJSON" : "is not GeoJSON");
   return {
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const nested = parseNested(value);
-      return nested instanceof Fault || isValid(nested) ? nested : invalid;
+      return nested instanceof ValueProblem || isValid(nested) ? nested : invalid;
     },
   };
 }

@@ -3,7 +3,7 @@ import { Ajv2019 } from "ajv/dist/2019.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import type { Cell } from "../contracts/values.js";
 import { toJson } from "../json.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { compilePattern } from "./pattern.js";
 
 /** Keeps a schema's patterns from hanging a load, like any other. Ajv tells patterns apart by their text. */
@@ -29,13 +29,13 @@ function validatorFor(draft: string, schema: object): Ajv {
 }
 
 /** Throws if the schema is not valid. */
-export function compileJsonSchema(schema: object): (cell: Cell) => Fault | undefined {
+export function compileJsonSchema(schema: object): (cell: Cell) => ValueProblem | undefined {
   const body = { ...schema, $schema: undefined, $async: false };
   const validate = validatorFor("$schema" in schema ? String(schema.$schema) : "", body).compile(body);
   return (cell) => {
     if (validate(JSON.parse(toJson(cell)))) return undefined;
     const [error] = validate.errors ?? [];
     const reason = `${error?.instancePath || "it"} ${error?.message}`;
-    return new Fault("schema-mismatch", `does not fit the field's JSON Schema: ${reason}`);
+    return new ValueProblem("schema-mismatch", `does not fit the field's JSON Schema: ${reason}`);
   };
 }

@@ -1,6 +1,6 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { wrongType } from "./parser.js";
 import { keepsBlanks, PLAIN_CONTEXT, parserOf, withoutFormat } from "./types.js";
 
@@ -8,21 +8,21 @@ export const BOUNDS = ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaxim
 export type BoundName = (typeof BOUNDS)[number];
 
 /** A default, bound or choice as a cell. The model may write it in the field's format or in the standard's. */
-export function modelCell(field: Field, value: Value): Cell | Fault {
+export function modelCell(field: Field, value: Value): Cell | ValueProblem {
   if (value === null) return null;
   const trimmed = typeof value === "string" && !keepsBlanks(field) ? value.trim() : value;
   const cell = parserOf(field, PLAIN_CONTEXT).parse(trimmed);
-  if (!(cell instanceof Fault)) return cell;
+  if (!(cell instanceof ValueProblem)) return cell;
   if (cell.scope !== "value")
     return wrongType("can be read in two ways; write it as YYYY-MM-DD or with a decimal point");
   // A string's format limits what it may be, and is not just one way to write it.
   if (field.type === "string") return cell;
   const plain = parserOf(withoutFormat(field), PLAIN_CONTEXT).parse(trimmed);
-  return plain instanceof Fault ? cell : plain;
+  return plain instanceof ValueProblem ? cell : plain;
 }
 
 /** Undefined if the field has no such bound. A bound need not itself fit a decimal's precision and scale. */
-export function boundOf(field: Field, name: BoundName): Cell | Fault | undefined {
+export function boundOf(field: Field, name: BoundName): Cell | ValueProblem | undefined {
   const bound = field.constraints[name];
   if (bound === undefined || bound === null) return undefined;
   return modelCell({ ...field, precision: undefined, scale: undefined }, bound);
@@ -35,5 +35,5 @@ export function categoriesOf({ categories }: Field): Value[] | undefined {
 /** The only cells that the field allows, if it lists them. An enum is a subset of any categories. */
 export function choicesOf(field: Field): Cell[] | undefined {
   const cells = (field.constraints.enum ?? categoriesOf(field))?.map((choice) => modelCell(field, choice));
-  return cells?.filter((cell): cell is Cell => cell !== null && !(cell instanceof Fault));
+  return cells?.filter((cell): cell is Cell => cell !== null && !(cell instanceof ValueProblem));
 }

@@ -1,5 +1,5 @@
 import { type Cell, ExactNumber, isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { digitsOf } from "./digits.js";
 import { ILL_FORMED, inexact, wrongType } from "./parser.js";
 import { instantText } from "./typed-values.js";
@@ -20,7 +20,7 @@ function isScalar(value: unknown): boolean {
 }
 
 /** Why a value cannot be written as JSON without loss, if it cannot. Library users can hand in anything. */
-export function nestedFault(value: unknown, depth = 0): Fault | undefined {
+export function nestedFault(value: unknown, depth = 0): ValueProblem | undefined {
   if (typeof value === "string") return value.isWellFormed() ? undefined : ILL_FORMED;
   if (!Array.isArray(value) && !isValueRecord(value)) return isScalar(value) ? undefined : NOT_DATA;
   if (depth >= MAX_DEPTH) return TOO_DEEP;
@@ -39,13 +39,13 @@ function scalarOf(token: string): Value {
 }
 
 /** Builds a value from the tokens of valid JSON. JSON.parse would round long numbers and drop repeated keys. */
-function build(token: string, next: () => string, depth: number): Value | Fault {
+function build(token: string, next: () => string, depth: number): Value | ValueProblem {
   if (token !== "[" && token !== "{") return scalarOf(token);
   if (depth >= MAX_DEPTH) return TOO_DEEP;
   const members: Value[] = [];
   for (let inner = next(); inner !== "]" && inner !== "}"; inner = next()) {
     const member = build(inner, next, depth + 1);
-    if (member instanceof Fault) return member;
+    if (member instanceof ValueProblem) return member;
     members.push(member);
   }
   if (token === "[") return members;
@@ -58,7 +58,7 @@ function build(token: string, next: () => string, depth: number): Value | Fault 
   return Object.fromEntries(entries);
 }
 
-function readJson(text: string): Value | Fault {
+function readJson(text: string): Value | ValueProblem {
   try {
     JSON.parse(text);
   } catch {
@@ -70,17 +70,17 @@ function readJson(text: string): Value | Fault {
 }
 
 /** A nested value as it is, or from its JSON text. */
-export function parseNested(value: Value): Cell | Fault {
+export function parseNested(value: Value): Cell | ValueProblem {
   const nested = typeof value === "string" ? readJson(value) : value;
-  return nested instanceof Fault ? nested : (nestedFault(nested) ?? nested);
+  return nested instanceof ValueProblem ? nested : (nestedFault(nested) ?? nested);
 }
 
-export function parseObject(value: Value): Cell | Fault {
+export function parseObject(value: Value): Cell | ValueProblem {
   const nested = parseNested(value);
-  return nested instanceof Fault || isValueRecord(nested) ? nested : NOT_AN_OBJECT;
+  return nested instanceof ValueProblem || isValueRecord(nested) ? nested : NOT_AN_OBJECT;
 }
 
-export function parseArray(value: Value): Cell | Fault {
+export function parseArray(value: Value): Cell | ValueProblem {
   const nested = parseNested(value);
-  return nested instanceof Fault || Array.isArray(nested) ? nested : NOT_AN_ARRAY;
+  return nested instanceof ValueProblem || Array.isArray(nested) ? nested : NOT_AN_ARRAY;
 }

@@ -1,6 +1,6 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type DecimalMark, Fault, type Spelling } from "./converter.js";
+import { type ConvertContext, type DecimalMark, type Spelling, ValueProblem } from "./converter.js";
 import { digitsOf, exactDouble, fractionLength, plainText, wholeLength } from "./digits.js";
 import { currencyIn, numberReader, type Surroundings, twoWayNumberReader } from "./number-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
@@ -25,7 +25,7 @@ const SHORTENED = inexact("looks like a long number that a spreadsheet has short
 
 /** Finds the numeral in each of a column's values. */
 interface Numerals<Input = Value> {
-  read(value: Input): string | Fault;
+  read(value: Input): string | ValueProblem;
   spelling(): Spelling;
 }
 
@@ -42,7 +42,7 @@ function surroundingsOf({ bareNumber }: Field): Surroundings {
 }
 
 /** Reads a column's text in the spelling that is stated, or else in the one that its values show. */
-function textReader(field: Field, context: ConvertContext, notANumber: Fault): Numerals<string> {
+function textReader(field: Field, context: ConvertContext, notANumber: ValueProblem): Numerals<string> {
   const decimalChar = statedDecimalChar(field, context);
   if (decimalChar !== undefined) {
     const read = numberReader(decimalChar, field.groupChar || undefined, surroundingsOf(field));
@@ -65,12 +65,12 @@ function currencyWatcher(field: Field, context: ConvertContext): (text: string) 
   };
 }
 
-function numeralsOf(field: Field, context: ConvertContext, notANumber: Fault): Numerals {
+function numeralsOf(field: Field, context: ConvertContext, notANumber: ValueProblem): Numerals {
   const { read, spelling } = textReader(field, context, notANumber);
   const watchCurrency = currencyWatcher(field, context);
   return {
     spelling,
-    read(value: Value): string | Fault {
+    read(value: Value): string | ValueProblem {
       if (typeof value !== "string") return typedNumeral(value, context.noisyNumbers === true) ?? notANumber;
       const numeral = read(value);
       if (typeof numeral === "string" && numeral !== value) watchCurrency(value);
@@ -84,7 +84,7 @@ function isShortened(numeral: string): boolean {
   return /^-?\d\.\d{1,5}E\+(?:1[1-9]|[2-9]\d)$/.test(numeral);
 }
 
-function toInteger(numeral: string): Cell | Fault {
+function toInteger(numeral: string): Cell | ValueProblem {
   const number = digitsOf(numeral);
   if (number.exponent < 0) return NOT_WHOLE;
   if (wholeLength(number) > 19) return BEYOND_64_BITS;
@@ -95,12 +95,12 @@ function toInteger(numeral: string): Cell | Fault {
 }
 
 /** For the types that promise every digit: refuses a value whose last digits were lost before it came here. */
-function exactParser(numerals: Numerals, toCell: (numeral: string) => Cell | Fault): Parser {
+function exactParser(numerals: Numerals, toCell: (numeral: string) => Cell | ValueProblem): Parser {
   return {
     spelling: numerals.spelling,
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const numeral = numerals.read(value);
-      if (numeral instanceof Fault) return numeral;
+      if (numeral instanceof ValueProblem) return numeral;
       if (typeof value === "string" && isShortened(numeral)) return SHORTENED;
       const isUnsafe = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
       return isUnsafe && digitsOf(numeral).digits.length > 15 ? ROUNDED_ALREADY : toCell(numeral);
@@ -135,7 +135,7 @@ export function numberParser(field: Field, context: ConvertContext): Parser {
   const numerals = numeralsOf(field, context, NOT_A_NUMBER);
   return {
     spelling: numerals.spelling,
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       if (typeof value === "number") return context.noisyNumbers ? withoutNoise(value) : value;
       const numeral = numerals.read(value);
       if (typeof numeral === "string") return exactDouble(numeral) ?? BEYOND_DOUBLE;

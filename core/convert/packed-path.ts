@@ -3,7 +3,7 @@
 import { PackedRows } from "../contracts/packed-rows.js";
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type Converter, Fault, type TakePacked } from "./converter.js";
+import { type ConvertContext, type Converter, type TakePacked, ValueProblem } from "./converter.js";
 import { isDateIn, isDatetimeIn, numberIn } from "./plain-bytes.js";
 import { MAX_SEARCHED_WORDS, markOf, plainRuleOf, type Range, safeLengths } from "./plain-rules.js";
 import { NO_MARK } from "./plain-text.js";
@@ -76,7 +76,7 @@ function takeStrings(field: Field, missing: readonly string[]): TakePacked {
 function takeWords(likely: readonly Value[], general: Converter): TakePacked | undefined {
   const known = likely.flatMap((word) => {
     const cell = general.convert(word);
-    return typeof word === "string" && word.isWellFormed() && !(cell instanceof Fault) ? [{ word, cell }] : [];
+    return typeof word === "string" && word.isWellFormed() && !(cell instanceof ValueProblem) ? [{ word, cell }] : [];
   });
   if (known.length > MAX_SEARCHED_WORDS) return undefined;
   const words = known.map(({ word }) => Buffer.from(word));

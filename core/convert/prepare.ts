@@ -2,7 +2,7 @@ import type { Value } from "../contracts/values.js";
 import { messageOf } from "../errors.js";
 import type { Transform } from "../model/definition.js";
 import type { Field } from "../model/model.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { scalarText } from "./typed-values.js";
 import { keepsBlanks } from "./types.js";
 
@@ -48,7 +48,7 @@ function stepOf(transform: Transform, field: Field): (value: Value) => Value {
 }
 
 /** Compiles what comes before a field's type: missing values and transforms. An empty value becomes null. */
-export function compilePreparation(field: Field): (value: Value | undefined) => Value | Fault {
+export function compilePreparation(field: Field): (value: Value | undefined) => Value | ValueProblem {
   const emptied = emptier(field);
   if (field.transform.length === 0) return emptied;
   const steps = field.transform.map((transform) => stepOf(transform, field));
@@ -59,7 +59,7 @@ export function compilePreparation(field: Field): (value: Value | undefined) => 
         if (current !== null) current = emptied(step(current));
       }
     } catch (error) {
-      return new Fault("transform-failed", `could not be transformed: ${messageOf(error)}`);
+      return new ValueProblem("transform-failed", `could not be transformed: ${messageOf(error)}`);
     }
     return current;
   };

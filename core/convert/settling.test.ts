@@ -17,7 +17,7 @@ it.each([
 ])("settles a column of %s by a later value", async (type, doubtful, neutral, deciding, cell, spelling) => {
   const converter = await converterOf({ type });
   expect(converter.convert(doubtful)).toMatchObject({
-    scope: "unsettled",
+    scope: "ambiguous",
     message: expect.stringMatching(/--decimal|--date-order/),
   });
   expect(neutral.some((value) => converter.observe(value))).toBe(false);

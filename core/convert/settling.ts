@@ -1,4 +1,4 @@
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 
 /** What a text means in each of two spellings; undefined where it means nothing. */
 export type Readings<Way extends string> = Readonly<Record<Way, string | undefined>>;
@@ -19,7 +19,7 @@ export class Settler<Way extends string> {
   constructor(private readonly question: Question<Way>) {}
 
   /** The meaning of `text` in this column, or undefined if it has none in either spelling. */
-  choose(text: string, readings: Readings<Way>): string | Fault | undefined {
+  choose(text: string, readings: Readings<Way>): string | ValueProblem | undefined {
     const [first, second] = this.question.ways;
     if (readings[first] === readings[second]) return readings[first];
     if (this.way !== undefined) {
@@ -27,18 +27,18 @@ export class Settler<Way extends string> {
     }
     if (readings[first] !== undefined && readings[second] !== undefined) {
       const doubt = `could be ${readings[first]} or ${readings[second]}, and no value in the column shows which`;
-      return new Fault(this.question.codes.unsettled, `${doubt}; say so with ${this.flags()}`, "unsettled");
+      return new ValueProblem(this.question.codes.unsettled, `${doubt}; say so with ${this.flags()}`, "ambiguous");
     }
     this.way = readings[first] === undefined ? second : first;
     this.evidence = text;
     return readings[this.way];
   }
 
-  private conflict(text: string, found: Way, settled: Way): Fault {
+  private conflict(text: string, found: Way, settled: Way): ValueProblem {
     const { describe } = this.question;
     const clash = `"${text}" ${describe[found]}, but "${this.evidence}" ${describe[settled]}`;
     const message = `disagrees with its column: ${clash}; say which is right with ${this.flags()}`;
-    return new Fault(this.question.codes.conflict, message, "conflict");
+    return new ValueProblem(this.question.codes.conflict, message, "conflict");
   }
 
   private flags(): string {

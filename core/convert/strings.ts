@@ -1,7 +1,7 @@
 import type { Cell, Value } from "../contracts/values.js";
 import { toText } from "../json.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, Fault } from "./converter.js";
+import { type ConvertContext, ValueProblem } from "./converter.js";
 import { nestedFault } from "./nested.js";
 import { ILL_FORMED, type Parser, wrongType } from "./parser.js";
 import { instantText, typedNumeral } from "./typed-values.js";
@@ -20,7 +20,7 @@ function isEmail(text: string): boolean {
   return isMailbox && domain.split(".").every((label) => DOMAIN_LABEL.test(label));
 }
 
-const FORMATS: ReadonlyMap<string | undefined, { test(text: string): boolean; fault: Fault }> = new Map([
+const FORMATS: ReadonlyMap<string | undefined, { test(text: string): boolean; fault: ValueProblem }> = new Map([
   ["email", { test: isEmail, fault: wrongType("is not an email address") }],
   ["uri", { test: (text) => URI.test(text), fault: wrongType("is not a URI with a scheme, such as https:") }],
   // Windows and ArcGIS write UUIDs in braces.
@@ -28,12 +28,12 @@ const FORMATS: ReadonlyMap<string | undefined, { test(text: string): boolean; fa
 ]);
 
 /** Any value as text; a nested one as JSON. */
-function stringOf(value: Value, noisy: boolean): string | Fault {
+function stringOf(value: Value, noisy: boolean): string | ValueProblem {
   if (typeof value === "string") return value.isWellFormed() ? value : ILL_FORMED;
   return typedNumeral(value, noisy) ?? instantText(value) ?? nestedFault(value) ?? toText(value);
 }
 
-export function parseBinary(value: Value): Cell | Fault {
+export function parseBinary(value: Value): Cell | ValueProblem {
   if (value instanceof Uint8Array) return value;
   if (typeof value !== "string") return NOT_BASE64;
   const text = value.replace(/[\r\n\t ]/g, "");
@@ -51,9 +51,9 @@ export function stringParser(field: Field, context: ConvertContext): Parser {
   if (field.format === "binary") return { parse: parseBinary };
   const format = FORMATS.get(field.format);
   return {
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       const text = stringOf(value, context.noisyNumbers === true);
-      return format === undefined || text instanceof Fault || format.test(text) ? text : format.fault;
+      return format === undefined || text instanceof ValueProblem || format.test(text) ? text : format.fault;
     },
   };
 }

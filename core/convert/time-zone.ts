@@ -1,9 +1,9 @@
 import { DAY_MS, pad } from "./calendar.js";
-import { Fault } from "./converter.js";
+import { ValueProblem } from "./converter.js";
 import { isoOffset, OFFSET } from "./time-text.js";
 
 /** Gives a datetime that has no offset the one that the zone had then. */
-export type Zone = (local: string) => string | Fault;
+export type Zone = (local: string) => string | ValueProblem;
 
 const FIXED = new RegExp(`^(?:${OFFSET})$`, "i");
 const MAX_CACHED_DAYS = 50_000;
@@ -30,8 +30,11 @@ function withOffset(local: string, wallClock: number, offset: number): string | 
 
 function namedZone(name: string): Zone {
   const offsetAt = offsetFinder(name);
-  const skipped = new Fault("no-such-time", `never happened in ${name}: the clocks skipped it`);
-  const repeated = new Fault("ambiguous-time", `happened twice in ${name}, as the clocks went back; add its offset`);
+  const skipped = new ValueProblem("no-such-time", `never happened in ${name}: the clocks skipped it`);
+  const repeated = new ValueProblem(
+    "ambiguous-time",
+    `happened twice in ${name}, as the clocks went back; add its offset`,
+  );
   // Asking Intl takes microseconds, and on nearly every day the offset is that of the days around it.
   const cache = new Map<number, number>();
   const offsetOnDay = (day: number): number => {

@@ -1,5 +1,5 @@
 import { ExactNumber, TemporalValue, type Value } from "../contracts/values.js";
-import type { Fault } from "./converter.js";
+import type { ValueProblem } from "./converter.js";
 import { digitsOf, plainText } from "./digits.js";
 import { inexact } from "./parser.js";
 
@@ -35,7 +35,7 @@ function doubleText(double: number): string {
 }
 
 /** A typed number's digits, for the types that keep each of them. Undefined for any other value. */
-export function typedNumeral(value: Value, noisy: boolean): string | Fault | undefined {
+export function typedNumeral(value: Value, noisy: boolean): string | ValueProblem | undefined {
   if (typeof value === "bigint" || value instanceof ExactNumber) return value.toString();
   if (typeof value !== "number" || !Number.isFinite(value)) return undefined;
   if (!noisy) return doubleText(value);

@@ -4,7 +4,7 @@ import { messageOf } from "../errors.js";
 import type { CustomFieldType, FieldTypeName } from "../model/definition.js";
 import type { Field } from "../model/model.js";
 import { booleanParser } from "./booleans.js";
-import { type ConvertContext, Fault } from "./converter.js";
+import { type ConvertContext, ValueProblem } from "./converter.js";
 import { dateParser, datetimeParser, parseYear, parseYearMonth, timeParser } from "./dates.js";
 import { parseDuration } from "./duration.js";
 import { geojsonParser, geopointParser } from "./geo.js";
@@ -68,7 +68,7 @@ function cellChecker(field: Field, type: ColumnType): Parser {
 function customParser(field: Field, type: CustomFieldType): Parser {
   const checker = cellChecker(field, type.storedAs);
   return {
-    parse(value: Value): Cell | Fault {
+    parse(value: Value): Cell | ValueProblem {
       let output: Cell | undefined;
       try {
         output = type.parse(value);
@@ -77,7 +77,7 @@ function customParser(field: Field, type: CustomFieldType): Parser {
       }
       if (output === undefined) return wrongType(`got no value from the type ${type.name}`);
       const cell = output === null ? null : checker.parse(output);
-      if (!(cell instanceof Fault)) return cell;
+      if (!(cell instanceof ValueProblem)) return cell;
       return wrongType(`got a value from the type ${type.name} that ${cell.message}`);
     },
   };

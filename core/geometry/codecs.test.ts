@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { DataError } from "../errors.js";
-import { boundsOf, fromEsriJson, fromWkb, toEsriJson, toWkb, toWkt } from "./index.js";
+import { boundsOf, fromEsriJson, fromWkb, toEsriJson, toWkb, toWkt } from "../plugin.js";
 import { parseShape } from "./parse.js";
 
 const SEEDED = { seed: 4326, numRuns: 300 };

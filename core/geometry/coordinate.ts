@@ -1,5 +1,11 @@
 import { ExactNumber, type Value } from "../contracts/values.js";
-import { type ConvertContext, type Converter, type DecimalMark, Fault, type Spelling } from "../convert/converter.js";
+import {
+  type ConvertContext,
+  type Converter,
+  type DecimalMark,
+  type Spelling,
+  ValueProblem,
+} from "../convert/converter.js";
 import { twoWayNumberReader } from "../convert/number-text.js";
 import { compilePreparation } from "../convert/prepare.js";
 import { type Question, Settler } from "../convert/settling.js";
@@ -7,7 +13,7 @@ import type { Field } from "../model/model.js";
 import { systemOf } from "./crs/system.js";
 import { parseDegrees } from "./degrees.js";
 
-const NOT_A_COORDINATE = new Fault("bad-coordinate", "is not a coordinate");
+const NOT_A_COORDINATE = new ValueProblem("bad-coordinate", "is not a coordinate");
 const WHICH_MARK: Question<DecimalMark> = {
   ways: ["point", "comma"],
   flag: "--decimal",
@@ -30,7 +36,7 @@ export async function compileCoordinate(
   const readBothWays = twoWayNumberReader("sign");
   const inDegrees = geographic === true && axis !== "z";
 
-  function readNumeral(text: string): string | Fault | undefined {
+  function readNumeral(text: string): string | ValueProblem | undefined {
     if (PLAIN.test(text) && (inDegrees || (stated ?? settler.way) === "point")) return text;
     const readings = readBothWays(text);
     // No longitude or latitude runs to thousands, so a mark in one never groups digits.
@@ -38,14 +44,14 @@ export async function compileCoordinate(
     return stated ? readings[stated] : settler.choose(text, readings);
   }
 
-  function readText(text: string): number | Fault {
+  function readText(text: string): number | ValueProblem {
     const numeral = readNumeral(text);
-    if (numeral !== undefined) return numeral instanceof Fault ? numeral : finite(Number(numeral));
+    if (numeral !== undefined) return numeral instanceof ValueProblem ? numeral : finite(Number(numeral));
     const mayBeAngle = geographic !== false && axis !== "z";
     return (mayBeAngle ? parseDegrees(text, axis) : undefined) ?? NOT_A_COORDINATE;
   }
 
-  function convert(value: Value | undefined): number | null | Fault {
+  function convert(value: Value | undefined): number | null | ValueProblem {
     const prepared = prepare(value);
     if (prepared === null) return null;
     if (typeof prepared === "string") return readText(prepared);
@@ -67,6 +73,6 @@ function markOf(text: string): DecimalMark {
   return text.includes(",") ? "comma" : "point";
 }
 
-function finite(number: number): number | Fault {
+function finite(number: number): number | ValueProblem {
   return Number.isFinite(number) ? number : NOT_A_COORDINATE;
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { ExactNumber } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { fieldOf } from "../convert/field.test-support.js";
 import { compileCoordinate, compileGeometry, geometrySpecOf } from "./field.js";
 
@@ -179,7 +179,9 @@ describe("coordinates", () => {
   async function column(values, axis, context) {
     const field = fieldOf({ type: "geometry", missingValues: ["", "-9999"] });
     const converter = await compileCoordinate(field, axis, { warn() {}, ...context });
-    return values.map((value) => converter.convert(value)).map((cell) => (cell instanceof Fault ? cell.code : cell));
+    return values
+      .map((value) => converter.convert(value))
+      .map((cell) => (cell instanceof ValueProblem ? cell.code : cell));
   }
 
   it.each([

@@ -1,6 +1,6 @@
 import type { Geometry, GeometrySpec } from "../contracts/geometry.js";
 import { isValueRecord, type Value } from "../contracts/values.js";
-import { type ConvertContext, type Converter, Fault } from "../convert/converter.js";
+import { type ConvertContext, type Converter, ValueProblem } from "../convert/converter.js";
 import { compilePreparation } from "../convert/prepare.js";
 import { DataError, TabliftError } from "../errors.js";
 import type { Field } from "../model/model.js";
@@ -26,7 +26,7 @@ export async function compileGeometry(field: Field, context: ConvertContext): Pr
 
 class GeometryConverter implements Converter {
   readonly #spec: GeometrySpec;
-  readonly #prepare: (value: Value | undefined) => Value | Fault;
+  readonly #prepare: (value: Value | undefined) => Value | ValueProblem;
   readonly #takesPlainPoints: boolean;
   readonly #target: System | undefined;
   /** For the values that name no system of their own. */
@@ -50,28 +50,28 @@ class GeometryConverter implements Converter {
     this.#route = this.#routeFrom(systemOf(context.sourceCrs), this.#target);
   }
 
-  convert(value: Value | undefined): Geometry | null | Fault {
+  convert(value: Value | undefined): Geometry | null | ValueProblem {
     if (this.#takesPlainPoints && isPlainPoint(value)) {
       const [x, y] = value.coordinates;
       if (this.#route === undefined || this.#route.keeps(x, y)) return value;
     }
     const present = this.#prepare(value) ?? this.field.default ?? null;
-    if (present instanceof Fault) return present;
-    if (present === null) return this.field.constraints.required ? new Fault("required", "is required") : null;
+    if (present instanceof ValueProblem) return present;
+    if (present === null) return this.field.constraints.required ? new ValueProblem("required", "is required") : null;
     try {
       const { geometry, crs } = parseShape(present);
       const fitted = fitShape(geometry, this.#spec);
-      return fitted instanceof Fault ? fitted : this.#place(fitted, crs);
+      return fitted instanceof ValueProblem ? fitted : this.#place(fitted, crs);
     } catch (error) {
       if (!(error instanceof TabliftError)) throw error;
-      return new Fault(
+      return new ValueProblem(
         error.code,
         error instanceof DataError ? error.message : `names its own system, but ${error.message}`,
       );
     }
   }
 
-  #place(geometry: Geometry, ownCrs: string | undefined): Geometry | Fault {
+  #place(geometry: Geometry, ownCrs: string | undefined): Geometry | ValueProblem {
     if (ownCrs === undefined) return this.#route?.carry(geometry) ?? geometry;
     const own = systemOf(ownCrs);
     if (this.#target) return this.#routeFrom(own, this.#target).carry(geometry);
@@ -84,7 +84,7 @@ class GeometryConverter implements Converter {
     }
     const passing = systemOf(this.#passing);
     if (sameSystem(own, passing)) return geometry;
-    return new Fault(
+    return new ValueProblem(
       "mixed-crs",
       `is in ${labelOf(own)}, not ${labelOf(passing)}; give the field a crs to reproject it`,
     );

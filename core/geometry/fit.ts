@@ -1,9 +1,9 @@
 import type { Dimensions, Geometry, GeometrySpec, Position } from "../contracts/geometry.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { dimensionsOf, membersOf, pathsOf, withMeasures } from "./shape.js";
 
 /** A well-formed shape as the type that a column holds, or what is wrong with it. */
-export function fitShape(geometry: Geometry, spec: GeometrySpec): Geometry | Fault {
+export function fitShape(geometry: Geometry, spec: GeometrySpec): Geometry | ValueProblem {
   const fitted = spec.type === "Geometry" || spec.type === geometry.type ? geometry : recast(geometry, spec);
   if (fitted === undefined) return wrongType(geometry, spec);
   const dimensions = dimensionsOf(fitted);
@@ -25,36 +25,39 @@ function recast(geometry: Geometry, { type }: GeometrySpec): Geometry | undefine
   return members.length === 1 && only?.type === type ? withMeasures(only, geometry.measured) : undefined;
 }
 
-function wrongType({ type }: Geometry, spec: GeometrySpec): Fault {
+function wrongType({ type }: Geometry, spec: GeometrySpec): ValueProblem {
   const cure = type === `Multi${spec.type}` ? `; set geometryType: ${type} to take both` : "";
-  return new Fault("geometry-type", `is a ${type}, not a ${spec.type}${cure}`);
+  return new ValueProblem("geometry-type", `is a ${type}, not a ${spec.type}${cure}`);
 }
 
-function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec): Fault {
+function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec): ValueProblem {
   const cure = `set geometryType: ${spec.type}${dimensions.slice(2)} to take it`;
-  return new Fault("geometry-dimensions", `has ${dimensions} coordinates, not ${spec.dimensions}; ${cure}`);
+  return new ValueProblem("geometry-dimensions", `has ${dimensions} coordinates, not ${spec.dimensions}; ${cure}`);
 }
 
 /** A measure may be missing, which is NaN. No other number may. */
-function numberFault(geometry: Geometry, dimensions: Dimensions): Fault | undefined {
+function numberFault(geometry: Geometry, dimensions: Dimensions): ValueProblem | undefined {
   const axes = dimensions.replace("M", "").length;
   for (const path of pathsOf(geometry)) {
     for (const position of path) {
       for (let axis = 0; axis < axes; axis++) {
-        if (!Number.isFinite(position[axis])) return new Fault("bad-geometry", "has a coordinate that is not a number");
+        if (!Number.isFinite(position[axis]))
+          return new ValueProblem("bad-geometry", "has a coordinate that is not a number");
       }
     }
   }
   return undefined;
 }
 
-function pathFault(geometry: Geometry): Fault | undefined {
+function pathFault(geometry: Geometry): ValueProblem | undefined {
   switch (geometry.type) {
     case "Point":
     case "MultiPoint":
       return undefined;
     case "LineString":
-      return geometry.coordinates.length === 1 ? new Fault("bad-geometry", "has a line of one point") : undefined;
+      return geometry.coordinates.length === 1
+        ? new ValueProblem("bad-geometry", "has a line of one point")
+        : undefined;
     case "Polygon":
       return geometry.coordinates.map(ringFault).find(Boolean);
     default:
@@ -62,10 +65,13 @@ function pathFault(geometry: Geometry): Fault | undefined {
   }
 }
 
-function ringFault(ring: Position[]): Fault | undefined {
+function ringFault(ring: Position[]): ValueProblem | undefined {
   const [first = [], last = []] = [ring[0], ring.at(-1)];
   if (first[0] !== last[0] || first[1] !== last[1]) {
-    return new Fault("open-ring", `has a ring that starts at (${first.join(", ")}) but ends at (${last.join(", ")})`);
+    return new ValueProblem(
+      "open-ring",
+      `has a ring that starts at (${first.join(", ")}) but ends at (${last.join(", ")})`,
+    );
   }
-  return ring.length < 4 ? new Fault("bad-geometry", "has a ring of fewer than four points") : undefined;
+  return ring.length < 4 ? new ValueProblem("bad-geometry", "has a ring of fewer than four points") : undefined;
 }

@@ -1,8 +1,8 @@
 import { PackedRows } from "../contracts/packed-rows.js";
 import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
+import { arraysOf, rowIn } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import { DataError } from "../errors.js";
-import { arraysOf, rowIn } from "../reading/rows.js";
 import { bareRow, firstLabel, type GridRow, isBlank, labelOf, quoteRow } from "./cells.js";
 import type { GridChunk, GridOptions, RowReader } from "./chunk.js";
 import { Columns } from "./columns.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { gridToBatches } from "../plugin.js";
 import { resolveLimits } from "../plugin-options.js";
-import { gridToBatches } from "./index.js";
 
 /** Rows are separated by `/` and cells by `|`. */
 const grid = (text) => text.split("/").map((row) => row.split("|").map((cell) => cell || null));

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { packed } from "../../test/support/packed.js";
 import { PackedRows } from "../contracts/packed-rows.js";
+import { gridToBatches } from "../plugin.js";
 import { resolveLimits } from "../plugin-options.js";
-import { gridToBatches } from "./index.js";
 
 const cell = fc.constantFrom(
   "7",

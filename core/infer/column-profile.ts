@@ -1,7 +1,7 @@
+import { valueIn } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { valueIn } from "../reading/rows.js";
 import { DateGuess } from "./date-guess.js";
 import { Doubt, type Guess, SIMPLE_GUESSES, type Typing } from "./guess.js";
 import { NumberGuess } from "./number-guess.js";

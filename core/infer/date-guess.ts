@@ -1,5 +1,5 @@
 import { TemporalValue, type Value } from "../contracts/values.js";
-import { type DateOrder, Fault } from "../convert/converter.js";
+import { type DateOrder, ValueProblem } from "../convert/converter.js";
 import { MAX_TEMPORAL_LENGTH } from "../convert/date-text.js";
 import { datetimeParser } from "../convert/dates.js";
 import type { Parser } from "../convert/parser.js";
@@ -56,8 +56,8 @@ export class DateGuess implements Guess {
     if (text.length > MAX_TEMPORAL_LENGTH || !DATE_LIKE.test(text)) return false;
     const result = this.#parser.parse(value);
     this.#needsOrder ||= ENDS_IN_YEAR.test(text);
-    if (!(result instanceof Fault)) return this.#note(HAS_TIME.test(text), offsetOf(String(result)) !== "");
-    if (result.scope !== "unsettled") return result.scope === "conflict" && new Doubt(text, result.message);
+    if (!(result instanceof ValueProblem)) return this.#note(HAS_TIME.test(text), offsetOf(String(result)) !== "");
+    if (result.scope !== "ambiguous") return result.scope === "conflict" && new Doubt(text, result.message);
     this.#unsettled ??= new Doubt(text, result.message);
     return this.#note(HAS_TIME.test(text), /:\d\d.*(?:Z|UTC|GMT|[+\u2212-]\d)/i.test(text));
   }

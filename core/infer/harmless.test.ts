@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { ExactNumber, TemporalValue } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
 import { resolveModel } from "../model/resolve.js";
 import { traitsOfPlainText, traitsOfText } from "./numerals.js";
@@ -42,7 +42,7 @@ it("infers a field that takes every value, with every digit", () =>
       for (const value of values) converter.observe?.(value);
       for (const value of values) {
         const cell = converter.convert(value);
-        expect(cell).not.toBeInstanceOf(Fault);
+        expect(cell).not.toBeInstanceOf(ValueProblem);
         if (cell === null || !["integer", "number", "decimal"].includes(field.type)) continue;
         const digits = significantDigits(value);
         const printed = typeof cell === "number" ? [cell, cell.toPrecision(digits.length || 1)] : [cell];

@@ -1,5 +1,5 @@
 import { ExactNumber, type Value } from "../contracts/values.js";
-import { type DecimalMark, Fault } from "../convert/converter.js";
+import { type DecimalMark, ValueProblem } from "../convert/converter.js";
 import { numberParser } from "../convert/numbers.js";
 import type { Parser } from "../convert/parser.js";
 import { SHEET_LIMIT } from "../convert/typed-values.js";
@@ -64,13 +64,13 @@ export class NumberGuess implements Guess {
   #takesText(text: string): boolean | Doubt {
     const result = this.#parser.parse(text);
     this.#mark = this.#parser.spelling?.().decimal;
-    if (result instanceof Fault && result.scope === "conflict") return new Doubt(text, result.message);
-    if (result instanceof Fault && result.scope === "unsettled") {
+    if (result instanceof ValueProblem && result.scope === "conflict") return new Doubt(text, result.message);
+    if (result instanceof ValueProblem && result.scope === "ambiguous") {
       const sign = /[.,]/.exec(text)?.[0];
       if (!this.#unsettled.has(sign)) this.#unsettled.set(sign, new Doubt(text, result.message));
       return traitsOfText(text, "point") !== 0;
     }
-    if (result instanceof Fault && result.code !== "inexact") return false;
+    if (result instanceof ValueProblem && result.code !== "inexact") return false;
     return this.#note(traitsOfText(text, this.#mark ?? "point"), text);
   }
 

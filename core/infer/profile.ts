@@ -1,9 +1,9 @@
+import { arraysOf } from "../contracts/rows.js";
 import type { Spelling } from "../convert/converter.js";
 import { DataError, type Problem } from "../errors.js";
 import { toJson } from "../json.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { arraysOf } from "../reading/rows.js";
 import { type Column, Columns } from "./columns.js";
 import { ShapeProfile } from "./shape-profile.js";
 import { KeyFinder } from "./suggest-key.js";

@@ -1,9 +1,9 @@
 import type { Dimensions, Geometry, GeometryType } from "../contracts/geometry.js";
 import type { ShapeColumn } from "../contracts/reader.js";
+import type { SourceRow } from "../contracts/rows.js";
 import { isValueRecord } from "../contracts/values.js";
-import { resolveCrs } from "../geometry/index.js";
+import { resolveCrs } from "../geometry/crs/system.js";
 import { dimensionsOf } from "../geometry/shape.js";
-import type { SourceRow } from "../reading/rows.js";
 import type { Typing } from "./guess.js";
 
 /** Works out the narrowest geometry field that holds the sources' own shapes. */

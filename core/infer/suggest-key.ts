@@ -1,6 +1,6 @@
+import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { FieldDefinition } from "../model/definition.js";
-import type { SourceRow } from "../reading/rows.js";
 import { filled } from "./column-profile.js";
 import type { Column } from "./columns.js";
 import { wordsOf } from "./name-words.js";

@@ -1,11 +1,11 @@
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { fieldFaults } from "../convert/field.js";
 import { boundOf } from "../convert/model-values.js";
 import { comparisonOf } from "../convert/order.js";
 import { columnTypeOf } from "../convert/types.js";
 import { UsageError } from "../errors.js";
+import { resolveCrs } from "../geometry/crs/system.js";
 import { geometrySpecOf } from "../geometry/field.js";
-import { resolveCrs } from "../geometry/index.js";
 import type { Findings, Path } from "./findings.js";
 import type { Field } from "./model.js";
 
@@ -29,7 +29,8 @@ export async function checkValues(field: Field, path: Path, findings: Findings):
 function checkBounds(field: Field, path: Path, findings: Findings): void {
   for (const [lower, upper] of BOUND_PAIRS) {
     const [least, most] = [boundOf(field, lower), boundOf(field, upper)];
-    if (least === undefined || most === undefined || least instanceof Fault || most instanceof Fault) continue;
+    if (least === undefined || most === undefined || least instanceof ValueProblem || most instanceof ValueProblem)
+      continue;
     const order = comparisonOf(field)?.(least, most) ?? -1;
     const mayMeet = lower === "minimum" && upper === "maximum";
     if (order > 0 || (order === 0 && !mayMeet)) {

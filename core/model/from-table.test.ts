@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { columnOf, compileField } from "../convert/field.js";
 import { modelOfTable } from "./from-table.js";
 import { resolveModel } from "./resolve.js";
@@ -45,6 +45,6 @@ describe("a table as the model", () => {
     const { fields } = await modelOf([{ name: "a", type: "json", hasDefault: true, default: "none" }]);
     const { convert } = await compileField(fields[0], { warn() {} });
     const cells = [{ a: 1 }, "[1]", 2, null, "{"].map((value) => convert(value));
-    expect(cells).toEqual([{ a: 1 }, [1], 2, "none", expect.any(Fault)]);
+    expect(cells).toEqual([{ a: 1 }, [1], 2, "none", expect.any(ValueProblem)]);
   });
 });

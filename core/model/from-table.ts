@@ -1,6 +1,6 @@
 import type { ExistingColumn, ExistingTable } from "../contracts/table.js";
 import type { Value } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { parseNested } from "../convert/nested.js";
 import { toJson } from "../json.js";
 import { foldName } from "../names.js";
@@ -12,7 +12,7 @@ const ANY_JSON: CustomFieldType = {
   storedAs: "json",
   parse(value: Value): Value {
     const parsed = parseNested(value);
-    if (parsed instanceof Fault) throw new Error(`it ${parsed.message}`);
+    if (parsed instanceof ValueProblem) throw new Error(`it ${parsed.message}`);
     return parsed;
   },
 };

@@ -2,6 +2,7 @@ import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { codeOf, messageOf, UsageError } from "../errors.js";
+import { importerFor } from "../importer.js";
 import { redact } from "../redact.js";
 import { badModel, type Origin } from "./findings.js";
 
@@ -48,11 +49,7 @@ function decode(bytes: Buffer, file: string): string {
 }
 
 async function importModel(file: string): Promise<unknown> {
-  const { createJiti } = await import("jiti");
-  // With this alias a module can import tablift though it is installed globally, or run through npx.
-  const self = createJiti(import.meta.url).esmResolve("tablift", { try: true });
-  const alias: Record<string, string> = self === undefined ? {} : { tablift: fileURLToPath(self) };
-  const jiti = createJiti(import.meta.url, { alias, fsCache: false, moduleCache: false, interopDefault: false });
+  const jiti = await importerFor(import.meta.url, { moduleCache: false, interopDefault: false });
   const exported = await jiti.import<{ default?: unknown }>(resolve(file)).catch((error) => failedImport(file, error));
   // CommonJS has no default export: its `module.exports` is the model.
   if (exported.default !== undefined || "fields" in exported) return exported.default ?? exported;

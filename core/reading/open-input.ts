@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { FileInput, Input, NamedInput } from "../contracts/input.js";
 import type { Source } from "../contracts/source.js";
 import { UsageError } from "../errors.js";
-import type { FileInput, Input, NamedInput } from "../options.js";
 import { readerNamed } from "../registry.js";
 import type { Run } from "../run.js";
 import { BufferSource, fileSource, stemOf, streamSource } from "../source/sources.js";

@@ -1,12 +1,12 @@
 import type { UnreadableRecord } from "../contracts/reader.js";
+import { arraysOf, type SourceRow } from "../contracts/rows.js";
 import { isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { parseNested } from "../convert/nested.js";
 import { DataError } from "../errors.js";
 import { unguardFormula } from "../formula-guard.js";
 import { toText } from "../json.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { arraysOf, type SourceRow } from "../reading/rows.js";
 import { REJECTS_COLUMNS, REJECTS_VERSION, type RowNotes } from "./format.js";
 
 const ISO_TEXT = /^(?:\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d)/;
@@ -78,7 +78,7 @@ function toBatch({ notes, rows, positions, unreadable }: Stretch, batch: SourceB
 function retype(text: string, isJson: boolean, isTemporal: boolean): Value {
   if (isTemporal && ISO_TEXT.test(text)) return new TemporalValue(text);
   const typed = isJson ? parseNested(text) : text;
-  return typed instanceof Fault ? text : typed;
+  return typed instanceof ValueProblem ? text : typed;
 }
 
 function readNotes(value: Value | undefined, at: string): RowNotes {

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import type { OptionValue } from "../contracts/plugin.js";
 import type { Part, ReadContext, Reader, ReadSettings } from "../contracts/reader.js";
+import { arraysOf } from "../contracts/rows.js";
 import type { Source } from "../contracts/source.js";
 import type { ValueRecord } from "../contracts/values.js";
 import { DataError, messageOf } from "../errors.js";
 import { toJson } from "../json.js";
 import { pluginOptions, resolveLimits } from "../plugin-options.js";
 import { type SourceBatch, toRowBatches } from "../reading/row-batches.js";
-import { arraysOf } from "../reading/rows.js";
 import { Scope } from "../source/scope.js";
 import { BufferSource } from "../source/sources.js";
 

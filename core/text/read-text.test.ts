@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { chooseEncoding, readText, readUtf8 } from "./index.js";
+import { chooseEncoding, readText, readUtf8 } from "../plugin.js";
 
 function sourceOf(bytes, chunkSize = 65_536) {
   const source = {

@@ -1,14 +1,14 @@
 import type { ExistingTable } from "../contracts/table.js";
 import type { CheckedModel } from "../model/model.js";
 import { resolveModel } from "../model/resolve.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 import { inferModel } from "./inferred-model.js";
 import { settleGeometry } from "./settle-geometry.js";
 import { modelFor } from "./table-model.js";
 
 /** The model that the caller gave, if any, with its warnings passed on. */
-export async function givenModel(run: Run): Promise<CheckedModel | undefined> {
+export async function givenModel(run: LoadRun): Promise<CheckedModel | undefined> {
   if (run.options.model === undefined) return undefined;
   const model = await resolveModel(run.options.model);
   for (const warning of model.warnings) run.warn(warning);
@@ -19,7 +19,7 @@ export async function givenModel(run: Run): Promise<CheckedModel | undefined> {
 interface Known {
   readonly model: CheckedModel | undefined;
   readonly table: string;
-  readonly run: Run;
+  readonly run: LoadRun;
 }
 
 /** The given model, else the existing table, else what the data shows; with all that it leaves open settled. */

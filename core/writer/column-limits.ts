@@ -1,5 +1,5 @@
 import type { Column, ExistingColumn } from "../contracts/table.js";
-import { type Converter, Fault } from "../convert/converter.js";
+import { type Converter, ValueProblem } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
 import { toJson } from "../json.js";
 import { modelOfTable } from "../model/from-table.js";
@@ -23,10 +23,11 @@ export async function compileColumnLimits(wanted: Column, found: ExistingColumn)
   const where = `the table's ${found.nativeType} column`;
   return {
     takePacked: limits?.takePacked,
-    convert(cell = null): Fault | null {
-      if (cell === null) return needsValue ? new Fault("required", `is empty, but ${where} needs a value`) : null;
+    convert(cell = null): ValueProblem | null {
+      if (cell === null)
+        return needsValue ? new ValueProblem("required", `is empty, but ${where} needs a value`) : null;
       const fault = limits?.convert(cell);
-      return fault instanceof Fault ? new Fault("store-limit", `${fault.message}, for ${where}`) : null;
+      return fault instanceof ValueProblem ? new ValueProblem("store-limit", `${fault.message}, for ${where}`) : null;
     },
   };
 }

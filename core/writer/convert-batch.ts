@@ -1,19 +1,19 @@
 import { PackedRows } from "../contracts/packed-rows.js";
+import { arraysOf, type SourceRow, valueIn } from "../contracts/rows.js";
 import type { Cell, Value } from "../contracts/values.js";
-import { type Converter, Fault } from "../convert/converter.js";
+import { type Converter, ValueProblem } from "../convert/converter.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { arraysOf, type SourceRow, valueIn } from "../reading/rows.js";
 import type { BadRow } from "./checked-batch.js";
 import type { RowPlan, Step } from "./steps.js";
 
 /** Stands for a value that could not be made because of a fault that is reported elsewhere. */
-const FOLLOWS = new Fault("follows", "");
-const INCOMPLETE_POINT = new Fault("incomplete-point", "has some of its coordinates, but not all");
+const FOLLOWS = new ValueProblem("follows", "");
+const INCOMPLETE_POINT = new ValueProblem("incomplete-point", "has some of its coordinates, but not all");
 
 /** A value that reads in two ways, or that contradicts an earlier one. */
 export interface Doubt {
   readonly index: number;
-  readonly fault: Fault;
+  readonly fault: ValueProblem;
 }
 
 /** The cells of one batch while they are made, a column at a time. */
@@ -21,7 +21,7 @@ export class Conversion {
   /** A row for each record, and a column for each slot. A value that has a fault leaves its cell null. */
   readonly cells: PackedRows;
   /** By the index of the record, and then in the order of the steps. */
-  readonly #faults = new Map<number, Map<Step, Fault>>();
+  readonly #faults = new Map<number, Map<Step, ValueProblem>>();
   #arrays: readonly SourceRow[] | undefined;
 
   constructor(
@@ -46,7 +46,7 @@ export class Conversion {
   /** What a step was given of a record. */
   inputOf(step: Step, index: number): Value {
     const value = this.#read(step, index);
-    return value instanceof Fault ? null : (value ?? null);
+    return value instanceof ValueProblem ? null : (value ?? null);
   }
 
   goodIndexes(): number[] {
@@ -90,21 +90,21 @@ export class Conversion {
   #convertGathered(step: Step, start: number): Doubt | undefined {
     for (let index = start; index < this.cells.length; index++) {
       const value = this.#read(step, index);
-      const doubt = this.#put(index, step, value instanceof Fault ? value : step.converter.convert(value));
+      const doubt = this.#put(index, step, value instanceof ValueProblem ? value : step.converter.convert(value));
       if (doubt) return doubt;
     }
     return undefined;
   }
 
-  #put(index: number, step: Step, cell: Cell | Fault): Doubt | undefined {
-    if (typeof cell !== "object" || !(cell instanceof Fault))
+  #put(index: number, step: Step, cell: Cell | ValueProblem): Doubt | undefined {
+    if (typeof cell !== "object" || !(cell instanceof ValueProblem))
       this.cells.set(index * this.cells.width + step.slot, cell);
     else if (cell.scope === "value") this.#reject(index, step, cell);
     else return { index, fault: cell };
     return undefined;
   }
 
-  #read({ column, read, coordinates }: Step, index: number): Value | undefined | Fault {
+  #read({ column, read, coordinates }: Step, index: number): Value | undefined | ValueProblem {
     if (read === undefined) return valueIn(this.source.rows, index, column);
     const point = coordinates && this.#pointOf(coordinates, index);
     if (point) return point;
@@ -113,7 +113,7 @@ export class Conversion {
   }
 
   /** Undefined for a record that has none of the coordinates. */
-  #pointOf(slots: readonly number[], index: number): Value | Fault | undefined {
+  #pointOf(slots: readonly number[], index: number): Value | ValueProblem | undefined {
     const coordinates: number[] = [];
     for (const slot of slots) {
       const cell = this.cells.get(index * this.cells.width + slot);
@@ -134,14 +134,14 @@ export class Conversion {
       if (index === cells.length) break;
       const at = index * cells.width + step.slot;
       const verdict = convert(cells.get(at));
-      if (!(verdict instanceof Fault) || this.#faults.get(index)?.has(step)) continue;
+      if (!(verdict instanceof ValueProblem) || this.#faults.get(index)?.has(step)) continue;
       cells.set(at, null);
       this.#reject(index, step, verdict);
     }
   }
 
-  #reject(index: number, step: Step, fault: Fault): void {
-    const faults = this.#faults.get(index) ?? new Map<Step, Fault>();
+  #reject(index: number, step: Step, fault: ValueProblem): void {
+    const faults = this.#faults.get(index) ?? new Map<Step, ValueProblem>();
     this.#faults.set(index, faults.set(step, fault));
   }
 }

@@ -42,7 +42,7 @@ async function convertBatch(planned: Planned, planner: Planner): Promise<Checked
   const conversion = new Conversion(planned.source, planned.plan);
   for (const step of planned.plan.steps) {
     let doubt = conversion.convert(step, 0);
-    if (doubt?.fault.scope === "unsettled" && (await settle(step, planned, planner))) {
+    if (doubt?.fault.scope === "ambiguous" && (await settle(step, planned, planner))) {
       doubt = conversion.convert(step, doubt.index);
     }
     if (doubt) throw ambiguity(doubt, step, conversion, planned);

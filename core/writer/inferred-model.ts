@@ -1,11 +1,11 @@
 import type { ModelDefinition } from "../model/definition.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 
 /** Reads the tables through, and gives the model that holds every value in them, or in `only` these columns. */
 export async function inferModel(
   tables: readonly SourceTable[],
-  run: Run,
+  run: LoadRun,
   suggest: boolean,
   only?: ReadonlySet<string>,
 ): Promise<ModelDefinition> {

@@ -1,12 +1,12 @@
 import type { Cell } from "../contracts/values.js";
 import type { Converter } from "../convert/converter.js";
 import type { CheckedModel } from "../model/model.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 
 /** Everything that decides which rows are good. */
 export interface Job {
-  readonly run: Run;
+  readonly run: LoadRun;
   readonly model: CheckedModel;
   readonly tables: readonly SourceTable[];
   /** Fields whose column a file may lack, because the store has a value for them. */
@@ -22,7 +22,7 @@ export interface Job {
 }
 
 /** The job of checking tables against a model alone. */
-export function plainJob(run: Run, model: CheckedModel, tables: readonly SourceTable[]): Job {
+export function plainJob(run: LoadRun, model: CheckedModel, tables: readonly SourceTable[]): Job {
   const isGenerated = (name: string): boolean => model.fields.some((field) => field.name === name && field.generated);
   const keys = [model.primaryKey, ...model.uniqueKeys].filter((key) => key.length > 0 && !key.some(isGenerated));
   return { run, model, tables, keys, mayBeAbsent: new Set(), columnLimits: new Map(), absenceMatters: false };

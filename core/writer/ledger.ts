@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import type { LedgerEntry } from "../contracts/store.js";
 import type { CheckedModel } from "../model/model.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 import type { Target } from "./plan-load.js";
 import type { Tally } from "./tally.js";
 
@@ -10,7 +10,7 @@ import type { Tally } from "./tally.js";
 export async function freshTables(
   tables: readonly SourceTable[],
   { load, mode }: Target,
-  run: Run,
+  run: LoadRun,
 ): Promise<Map<SourceTable, string | undefined>> {
   const { ledger = true, force = false, onDuplicate } = run.options;
   if (!ledger || !load.findLoad) return new Map(tables.map((table) => [table, undefined]));

@@ -1,9 +1,9 @@
+import type { SourceRow } from "../contracts/rows.js";
 import { isValueRecord, type Value } from "../contracts/values.js";
-import { Fault } from "../convert/converter.js";
+import { ValueProblem } from "../convert/converter.js";
 import { parseNested } from "../convert/nested.js";
 import { toJson } from "../json.js";
 import { foldName } from "../names.js";
-import type { SourceRow } from "../reading/rows.js";
 import type { Origin } from "./match.js";
 
 /** The one value that a row has at these origins. Two that differ are a fault, since either could be the right one. */
@@ -11,7 +11,7 @@ export function valueAt(
   row: SourceRow,
   origins: readonly Origin[],
   columns: readonly string[],
-): Value | undefined | Fault {
+): Value | undefined | ValueProblem {
   let found: Value | undefined;
   let foundIn = 0;
   for (const { column, path, yields } of origins) {
@@ -22,7 +22,7 @@ export function valueAt(
       foundIn = column;
     } else if (!isEmpty(value) && toJson(value) !== toJson(found)) {
       const both = `"${columns[foundIn]}" (${toJson(found)}) and "${columns[column]}" (${toJson(value)})`;
-      return new Fault("conflicting-columns", `has two values, in ${both}`);
+      return new ValueProblem("conflicting-columns", `has two values, in ${both}`);
     }
   }
   return found;
@@ -55,5 +55,5 @@ function follow(given: Value | undefined, path: readonly string[], depth: number
 /** Flat formats hold a nested value as JSON text. */
 function unpacked(text: string): Value {
   const nested = text.startsWith("{") || text.startsWith("[") ? parseNested(text) : text;
-  return nested instanceof Fault ? text : nested;
+  return nested instanceof ValueProblem ? text : nested;
 }

@@ -1,4 +1,4 @@
-import { arraysOf } from "../reading/rows.js";
+import { arraysOf } from "../contracts/rows.js";
 import type { CheckedBatch } from "./checked-batch.js";
 import type { Job } from "./job.js";
 import { isEmpty } from "./origins.js";

@@ -5,8 +5,8 @@ import { columnOf } from "../convert/field.js";
 import { UsageError } from "../errors.js";
 import type { CheckedModel } from "../model/model.js";
 import { didYouMean, foldName } from "../names.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 import { compileColumnLimits } from "./column-limits.js";
 import { assertTableFits, pairColumns } from "./fit-table.js";
 import { type Job, plainJob } from "./job.js";
@@ -27,7 +27,7 @@ export interface Target {
 }
 
 /** The fields that `select` names, in its order, or else all of them. */
-export function selectedColumns(model: CheckedModel, run: Run): Column[] {
+export function selectedColumns(model: CheckedModel, run: LoadRun): Column[] {
   const columns = model.fields.map(columnOf);
   const names = columns.map(({ name }) => name);
   const selected = run.options.select?.map((wanted) => {
@@ -46,7 +46,7 @@ export async function planLoad(
   model: CheckedModel,
   tables: readonly SourceTable[],
   target: Target,
-  run: Run,
+  run: LoadRun,
 ): Promise<{ plan: LoadPlan; job: Job; destination: Destination }> {
   const { store, load, table, mode, loadId } = target;
   const { existing } = load;
@@ -137,7 +137,7 @@ function absentable(
   wanted: readonly Column[],
   pairs: ReadonlyMap<string, ExistingColumn>,
   upsertKey: readonly string[],
-  run: Run,
+  run: LoadRun,
 ): Set<string> {
   const names = new Set<string>();
   for (const { name, required } of wanted) {
@@ -169,7 +169,7 @@ function keyFinder({ load, table, mode }: Target, storedNames: (key: readonly st
   };
 }
 
-function warnOfLooseKeys(plan: LoadPlan, existing: ExistingTable, mode: Mode, run: Run): void {
+function warnOfLooseKeys(plan: LoadPlan, existing: ExistingTable, mode: Mode, run: LoadRun): void {
   const enforced = [existing.primaryKey, ...existing.uniqueKeys];
   for (const key of mode === "replace" ? [] : [plan.primaryKey, ...plan.uniqueKeys]) {
     const isKept = [plan.upsertKey, ...enforced].some((other) => isSameKey(key, other));

@@ -1,5 +1,5 @@
+import { rowIn, type SourceRow, type SourceRows } from "../contracts/rows.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { rowIn, type SourceRow, type SourceRows } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Scope } from "../source/scope.js";
 

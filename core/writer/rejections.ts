@@ -1,7 +1,7 @@
 import type { UnreadableRecord } from "../contracts/reader.js";
+import type { Rejection } from "../contracts/result.js";
+import { rowIn } from "../contracts/rows.js";
 import { toText } from "../json.js";
-import type { Rejection } from "../options.js";
-import { rowIn } from "../reading/rows.js";
 import type { BadRow, CheckedBatch } from "./checked-batch.js";
 
 /** A batch's rejected records in the order of the file, each with its place. */

@@ -1,8 +1,8 @@
 import { PackedRows } from "../contracts/packed-rows.js";
+import { rowIn, type SourceRow } from "../contracts/rows.js";
 import type { Refusal, StoreLoad, WriteBatch } from "../contracts/store.js";
 import type { Column } from "../contracts/table.js";
 import { StoreError } from "../errors.js";
-import { rowIn, type SourceRow } from "../reading/rows.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { RejectsFile } from "../rejects/rejects-file.js";
 import { checkTables } from "./check-tables.js";

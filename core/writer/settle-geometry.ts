@@ -1,8 +1,8 @@
 import type { ExistingTable } from "../contracts/table.js";
 import { geometrySpecOf } from "../geometry/field.js";
 import type { CheckedModel, Field } from "../model/model.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 import { pairColumns } from "./fit-table.js";
 import { headOf } from "./headers.js";
 import { matchColumns } from "./match.js";
@@ -12,7 +12,7 @@ export async function settleGeometry(
   model: CheckedModel,
   tables: readonly SourceTable[],
   existing: ExistingTable | undefined,
-  run: Run,
+  run: LoadRun,
 ): Promise<CheckedModel> {
   const named = model.fields.map(({ name, type }) => ({
     name,
@@ -46,7 +46,7 @@ async function sourceCrsOf(
   field: Field,
   model: CheckedModel,
   tables: readonly SourceTable[],
-  run: Run,
+  run: LoadRun,
 ): Promise<string | undefined> {
   if (run.options.sourceCrs !== undefined) return run.options.sourceCrs;
   for (const table of tables) {

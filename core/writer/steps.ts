@@ -1,11 +1,11 @@
+import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
-import type { ConvertContext, Converter, Fault } from "../convert/converter.js";
+import type { ConvertContext, Converter, ValueProblem } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
 import { compileCoordinate } from "../geometry/field.js";
 import { toJson } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import type { SourceRow } from "../reading/rows.js";
 import { hasCoordinates, isSupplied } from "./header-problems.js";
 import type { Job } from "./job.js";
 import { coordinatesOf, type Header, intoField, type Match, matchColumns, type Origin } from "./match.js";
@@ -19,7 +19,7 @@ export interface Step {
   /** The source column, or -1 if there is none. */
   readonly column: number;
   /** Set where the value is not simply what is in that column. */
-  readonly read: ((row: SourceRow) => Value | undefined | Fault) | undefined;
+  readonly read: ((row: SourceRow) => Value | undefined | ValueProblem) | undefined;
   /** The slots of a point's coordinates. `read` is for the records that have none. */
   readonly coordinates: readonly number[] | undefined;
   readonly followsPath: boolean;

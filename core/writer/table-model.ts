@@ -4,8 +4,8 @@ import { modelOfTable } from "../model/from-table.js";
 import type { CheckedModel } from "../model/model.js";
 import { resolveModel } from "../model/resolve.js";
 import { foldName } from "../names.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { Run } from "../run.js";
 import { headOf, wholeHeaderOf } from "./headers.js";
 import { inferModel } from "./inferred-model.js";
 import { isHeaderless, matchColumns, OWN_PREFIX } from "./match.js";
@@ -23,7 +23,7 @@ function dataColumns({ columns }: ExistingTable): ExistingColumn[] {
 export async function modelFor(
   existing: ExistingTable,
   tables: readonly SourceTable[],
-  run: Run,
+  run: LoadRun,
 ): Promise<ModelDefinition> {
   const all = dataColumns(existing);
   const supplied = all.some(({ generated }) => generated) ? await suppliedNames(tables, all) : new Set();

@@ -1,7 +1,9 @@
+import type { LoadResult, Rejection } from "../contracts/result.js";
 import type { Problem } from "../errors.js";
-import type { CheckOptions, LoadResult, Rejection } from "../options.js";
+import type { CheckOptions } from "../plan/options.js";
+import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import { MOST_PROBLEMS, type Run } from "../run.js";
+import { MOST_PROBLEMS } from "../run.js";
 import type { CheckedBatch } from "./checked-batch.js";
 
 export interface Counts {
@@ -19,7 +21,7 @@ export class Tally {
   readonly #byTable = new Map<SourceTable, Counts>();
   readonly #errors: Problem[] = [];
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: LoadRun) {}
 
   of(table: SourceTable): Counts {
     const counts = this.#byTable.get(table) ?? noCounts();

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as library from "tablift";
+import * as plugin from "tablift/plugin";
 import * as testing from "tablift/testing";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/cli.js";
@@ -48,7 +49,7 @@ function gather(name: string, file: string, found: Set<string>) {
 
 test("the public API is as it was promised", async () => {
   const found = new Set<string>();
-  const lists = Object.entries({ ".": library, "./testing": testing }).map(([entry, loaded]) => {
+  const lists = Object.entries({ ".": library, "./plugin": plugin, "./testing": testing }).map(([entry, loaded]) => {
     const file = join(ROOT, exports[entry].types);
     const names = [...new Set(exportsOf(file))].sort();
     expect(names).toEqual(expect.arrayContaining(Object.keys(loaded)));

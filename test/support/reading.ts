@@ -1,8 +1,8 @@
 // For readers' unit tests: runs a reader over bytes, without the rest of the pipeline.
 
+import { arraysOf } from "../../core/contracts/rows.js";
 import { pluginOptions, resolveLimits } from "../../core/plugin-options.js";
 import { toRowBatches } from "../../core/reading/row-batches.js";
-import { arraysOf } from "../../core/reading/rows.js";
 import { Scope } from "../../core/source/scope.js";
 import { BufferSource, fileSource } from "../../core/source/sources.js";
 

@@ -1,0 +1,69 @@
+// A store has `beginTransaction` or `begin`, and a caller may use either. These are the adapters between the two.
+import { UsageError } from "../errors.js";
+import { membersOf } from "./plugin.js";
+import type {
+  LedgerEntry,
+  LoadRequest,
+  Store,
+  StoreDefinition,
+  StoreLoad,
+  TableWriter,
+  Transaction,
+  TransactionRequest,
+  TransactionStoreDefinition,
+} from "./store.js";
+
+/** Marks a `begin` that is only an adapter. It is in the global registry, as a plugin may bring its own tablift. */
+const ADAPTER = Symbol.for("tablift.adapter");
+
+export function defineStore(definition: TransactionStoreDefinition | StoreDefinition): Store {
+  const store = { ...membersOf(definition), kind: "store" } as Store;
+  if (!usesTransactions(store)) return store;
+  const begin = async (request: LoadRequest): Promise<StoreLoad> =>
+    loadOf(await store.beginTransaction(request), request.table);
+  return { ...store, begin: Object.assign(begin, { [ADAPTER]: true }) };
+}
+
+/** Begins a transaction in a store of either kind. */
+export async function beginTransaction(store: Store, request: TransactionRequest): Promise<Transaction> {
+  if (usesTransactions(store)) return store.beginTransaction(request);
+  return oneTable((table) => store.begin({ ...request, table }));
+}
+
+/** A program may wrap a store by replacing its `begin`, and that must not be bypassed. */
+function usesTransactions(store: Store): store is Store & TransactionStoreDefinition {
+  return store.beginTransaction !== undefined && (store.begin === undefined || ADAPTER in store.begin);
+}
+
+/** The transaction of a store that takes one table at a time. It begins when its writer is asked for. */
+export function oneTable<Load extends StoreLoad>(
+  begin: (table: string) => Promise<Load>,
+  validate?: (load: Load) => Promise<void>,
+): Transaction {
+  let load: Load | undefined;
+  return {
+    async writer(table): Promise<TableWriter> {
+      if (load) throw new UsageError("bad-option", "this store takes one table in a load");
+      load = await begin(table);
+      return load;
+    },
+    validate: async () => load && validate?.(load),
+    commit: async (entries) => load?.commit(entries),
+    abort: async () => load?.abort(),
+  };
+}
+
+async function loadOf(transaction: Transaction, table: string): Promise<StoreLoad> {
+  const writer = await transaction.writer(table).catch(async (error: unknown) => {
+    await transaction.abort().catch(() => {});
+    throw error;
+  });
+  return {
+    ...membersOf(writer),
+    async commit(entries: readonly LedgerEntry[]): Promise<void> {
+      await transaction.validate?.();
+      await transaction.commit(entries);
+    },
+    abort: () => transaction.abort(),
+  };
+}

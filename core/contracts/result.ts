@@ -1,0 +1,41 @@
+import type { Problem } from "../errors.js";
+import type { Value } from "./values.js";
+
+export interface Progress {
+  readonly file: string;
+  /** Records so far, in all files. It is 0 while they are only being read for their types. */
+  readonly read: number;
+  /** From 0 to 1, where it can be told. */
+  readonly fraction?: number;
+}
+
+/** A record that was not taken, with everything that is wrong with it. */
+export interface Rejection {
+  readonly file: string;
+  readonly at: string;
+  /** The source's columns, and the record's values in them as they were read. */
+  readonly columns: readonly string[];
+  readonly values: readonly (Value | undefined)[];
+  /** The raw text of a record that could not be split into values. */
+  readonly text?: string;
+  /** `column` is the index of the value at fault. */
+  readonly problems: readonly (Problem & { readonly column?: number })[];
+}
+
+/** Always, `read = loaded + rejected + skipped`. Where nothing is written, the good rows count as skipped. */
+export interface LoadResult {
+  readonly status: "loaded" | "valid" | "refused" | "already-loaded";
+  readonly table: string;
+  readonly read: number;
+  readonly loaded: number;
+  readonly rejected: number;
+  readonly skipped: number;
+  /** Those of the skipped rows that `onDuplicate` set aside. */
+  readonly duplicates: number;
+  /** The first 1,000. */
+  readonly warnings: readonly Problem[];
+  /** The first 1,000. */
+  readonly errors: readonly Problem[];
+  /** The rejects file, if one was written. */
+  readonly rejects?: string;
+}

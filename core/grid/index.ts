@@ -1,2 +1,0 @@
-export { GRID_OPTIONS, type GridChunk, type GridOptions } from "./chunk.js";
-export { gridToBatches } from "./grid.js";

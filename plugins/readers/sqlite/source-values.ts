@@ -1,0 +1,83 @@
+import { isUtf8 } from "node:buffer";
+import type { Database } from "better-sqlite3";
+import { ExactNumber, type ExistingColumn, TemporalValue, type UnreadableRecord, type Value } from "#core";
+import { quoteName } from "../../shared/sql/index.js";
+import type { GeometryColumn } from "../../shared/sqlite/flavor.js";
+
+/** Any column can hold any of these, whatever type it declares. */
+export type Stored = null | bigint | number | string | Uint8Array;
+
+export type Decoder = (value: Stored) => Value;
+
+const DATE = String.raw`\d{4}-\d\d-\d\d`;
+const TIME = String.raw`\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?`;
+const TEMPORAL = new RegExp(`^(${DATE}([T ]${TIME})?|${TIME})$`);
+const DECIMAL = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+
+/** A value takes the type that its column declares only where it plainly is one. Any other is given as it is stored. */
+export function decoderFor({ type }: ExistingColumn, decodeShape: GeometryColumn["decode"]): Decoder {
+  if (decodeShape)
+    return (value) => (value === null ? null : decodeShape(value instanceof Uint8Array ? value : `${value}`));
+  switch (type) {
+    case "boolean":
+      return (value) => (value === 0n || value === 1n ? value === 1n : plain(value));
+    case "date":
+    case "time":
+    case "datetime":
+      return (value) => (typeof value === "string" && TEMPORAL.test(value) ? temporal(value) : plain(value));
+    case "decimal":
+      return (value) => (typeof value === "string" && DECIMAL.test(value) ? new ExactNumber(value) : plain(value));
+    default:
+      return plain;
+  }
+}
+
+function plain(value: Stored): Value {
+  if (typeof value !== "bigint") return value;
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : value;
+}
+
+/** SQLite's own functions put a space before the time, and a GeoPackage gives whole seconds three zeros. */
+function temporal(text: string): TemporalValue {
+  return new TemporalValue(text.replace(" ", "T").replace(/\.000(?!\d)/, ""));
+}
+
+/**
+ * SQLite stores whatever bytes it is given as text, and the driver reads those that are not UTF-8 as U+FFFD. From the
+ * first such character on, a second query follows the first with the bytes, to tell damage from a real U+FFFD.
+ */
+export class TextCheck {
+  #raw: IterableIterator<(Uint8Array | null)[]> | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly columns: readonly string[],
+    private readonly from: string,
+  ) {}
+
+  /** Must see every row, in order. */
+  faultIn(row: readonly Stored[], position: number): Pick<UnreadableRecord, "code" | "message"> | undefined {
+    const isSuspect = (value: Stored): boolean => typeof value === "string" && value.includes("\uFFFD");
+    if (!this.#raw && !row.some(isSuspect)) return undefined;
+    this.#raw ??= this.#follow(position);
+    const bytes: (Uint8Array | null)[] = this.#raw.next().value ?? [];
+    const index = row.findIndex((value, at) => isSuspect(value) && !isUtf8(bytes[at] ?? new Uint8Array()));
+    if (index < 0) return undefined;
+    const message = `the text in "${this.columns[index]}" is not UTF-8, as SQLite requires; correct it in the database`;
+    return { code: "bad-encoding", message };
+  }
+
+  close(): void {
+    this.#raw?.return?.();
+  }
+
+  #follow(position: number): IterableIterator<(Uint8Array | null)[]> {
+    const casts = this.columns.map((name) => `CAST(${quoteName(name)} AS BLOB)`);
+    const sql = `SELECT ${casts.join(", ")} ${this.from} WHERE (SELECT * FROM pragma_encoding) = 'UTF-8' LIMIT -1 OFFSET ?`;
+    return this.database
+      .prepare<[bigint], (Uint8Array | null)[]>(sql)
+      .raw()
+      .iterate(BigInt(position - 1));
+  }
+}

@@ -1,0 +1,184 @@
+import { type GridChunk, limitExceeded, type ReadContext, type UnreadableRecord, type Value } from "#core";
+import { FIRST_OF_MARCH_1900 } from "../../shared/workbook/constants.js";
+import { placeIn } from "../../shared/workbook/references.js";
+import { damaged } from "./faults.js";
+import { type Merge, MergeFiller } from "./merges.js";
+import type { NumberFormat } from "./number-formats.js";
+import { type DateSystem, fromSerial } from "./serial-dates.js";
+import { showCode } from "./show-code.js";
+
+const NOTICES = {
+  "hidden-rows": "rows that are hidden or filtered out were read like the others",
+  "error-cell": "cells that show an error were read as its text",
+  "early-date": "dates before March 1900 may be a day off, because spreadsheet programs count them differently",
+  "not-a-date": "numbers that have a date format but are no date were read as numbers",
+  "leading-zeros": "numbers that are shown with leading zeros were read without them",
+  "stale-formula": "formulas hold 0 and may never have been calculated; open the workbook and save it again",
+  "formula-without-value": "formulas with no saved result were read as empty",
+} as const;
+
+type NoticeCode = keyof typeof NOTICES;
+
+/** Turns one sheet's cells into rows, by the same rules whatever the format of the file. */
+export class SheetBuilder {
+  #rows: Value[][] = [];
+  #positions: number[] = [];
+  #unreadable: UnreadableRecord[] = [];
+  #row: Value[] = [];
+  /** The notices of this row wait for its end, because a row that a chunk cuts in two is begun again. */
+  #rowNotices: [NoticeCode, number | undefined][] = [];
+  #uncalculated: number | undefined;
+  readonly #notices = new Map<NoticeCode, { at: string; count: number }>();
+  readonly #merges: MergeFiller;
+  readonly #maxColumns: number;
+  readonly #maxCellSize: number;
+  /** The number of the row that is being built, from 1. */
+  position = 0;
+  /** The most cells in a row so far. */
+  widest = 0;
+
+  constructor(
+    private readonly sheet: string,
+    merges: readonly Merge[],
+    private readonly dateSystem: DateSystem,
+    private readonly context: ReadContext,
+  ) {
+    this.#merges = new MergeFiller(merges, sheet, context.limits);
+    this.#maxColumns = context.limits["max-columns"];
+    this.#maxCellSize = context.limits["max-cell-size"];
+  }
+
+  place(column?: number): string {
+    return placeIn(this.sheet, this.position, column);
+  }
+
+  startRow(position: number): void {
+    this.position = position;
+    this.#row = [];
+    this.#uncalculated = undefined;
+    if (this.#rowNotices.length > 0) this.#rowNotices = [];
+  }
+
+  set(column: number, value: Value): void {
+    const row = this.#row;
+    if (column >= this.#maxColumns) throw limitExceeded(this.context.limits, "max-columns", this.place());
+    if (column < row.length && row[column] !== null) throw damaged("a cell is there twice", this.place(column));
+    while (row.length < column) row.push(null);
+    row[column] = value;
+  }
+
+  setText(column: number, text: string): void {
+    if (text.length > this.#maxCellSize) throw limitExceeded(this.context.limits, "max-cell-size", this.place(column));
+    if (text !== "") this.set(column, text);
+  }
+
+  setNumber(column: number, number: number | bigint, format: NumberFormat): void {
+    if (typeof number === "bigint") this.set(column, number);
+    else if (!Number.isFinite(number)) throw damaged("a number cell holds no number", this.place(column));
+    else this.set(column, format.kind === "number" ? number : this.#formatted(column, number, format));
+  }
+
+  /** What `setText` would set, or undefined if it would fail. */
+  plainText(text: string | undefined): Value | undefined {
+    return text === undefined || text.length > this.#maxCellSize ? undefined : text || null;
+  }
+
+  /** What `setNumber` would set, or undefined if it might fail or give a notice. */
+  plainNumber(number: number | bigint, { kind }: NumberFormat): Value | undefined {
+    if (typeof number === "bigint" || !Number.isFinite(number) || kind === "code" || kind === "padded")
+      return undefined;
+    if (kind === "number") return number;
+    return this.#isEarly(number, kind) ? undefined : fromSerial(number, kind, this.dateSystem);
+  }
+
+  /** As text, an error is rejected by every field but a string. */
+  setError(column: number, text: string): void {
+    this.note("error-cell", column);
+    this.setText(column, text);
+  }
+
+  setUncalculated(column: number): void {
+    if (this.context.options["uncalculated-formulas"] === "empty") this.note("formula-without-value", column);
+    else this.#uncalculated ??= column;
+  }
+
+  /** Makes a cell of this row the first of a merged cell. */
+  merge(column: number, rows: number, columns: number): void {
+    this.#merges.add({ position: this.position, column, rows, columns });
+  }
+
+  note(code: NoticeCode, column?: number): void {
+    this.#rowNotices.push([code, column]);
+  }
+
+  endRow(hidden: boolean): void {
+    const isEmpty = this.#row.length === 0 && this.#uncalculated === undefined;
+    if (hidden && !isEmpty) this.note("hidden-rows");
+    for (const [code, column] of this.#rowNotices) {
+      const notice = this.#notices.get(code) ?? { at: this.place(column), count: 0 };
+      notice.count++;
+      this.#notices.set(code, notice);
+    }
+    if (isEmpty) return;
+    this.#merges.fill(this.#row, this.position);
+    this.widest = Math.max(this.widest, this.#row.length);
+    if (this.#uncalculated === undefined) {
+      this.#rows.push(this.#row);
+      this.#positions.push(this.position);
+      return;
+    }
+    const cure =
+      "Open the workbook and save it again, or read such cells as empty with -o uncalculated-formulas=empty.";
+    const message = `the formula in ${this.place(this.#uncalculated)} has no saved result. ${cure}`;
+    this.#unreadable.push({ position: this.position, code: "formula-without-value", message, content: this.#row });
+  }
+
+  /** The first row from here on that a merged cell may reach. */
+  get firstMergedRow(): number {
+    return this.#merges.firstRow;
+  }
+
+  get isEmpty(): boolean {
+    return this.#rows.length + this.#unreadable.length === 0;
+  }
+
+  /** Whether the rows so far make a chunk. */
+  get isFull(): boolean {
+    const rows = this.#rows.length + this.#unreadable.length;
+    return rows >= 500 || rows * this.#row.length > 20_000;
+  }
+
+  takeChunk(): GridChunk {
+    const chunk = { rows: this.#rows, positions: this.#positions, unreadable: this.#unreadable };
+    this.#rows = [];
+    this.#positions = [];
+    this.#unreadable = [];
+    return { ...chunk, spans: this.#merges.takeSpans() };
+  }
+
+  /** Gives each kind of notice once, with its first place. */
+  finish(): void {
+    for (const [code, { at, count }] of this.#notices) {
+      const extent = count === 1 ? "only here" : `${count.toLocaleString("en")} in all, from here on`;
+      this.context.warn({ code, at, message: `${NOTICES[code]} (${extent})` });
+    }
+  }
+
+  #formatted(column: number, number: number, { kind, pattern }: NumberFormat): Value {
+    if (kind === "code" || kind === "padded") {
+      if (this.context.options["leading-zeros"] === "drop") return number;
+      if (kind === "code" && Number.isSafeInteger(number) && number >= 0) return showCode(pattern, number);
+      this.note("leading-zeros", column);
+      return number;
+    }
+    const value = fromSerial(number, kind, this.dateSystem);
+    if (value === undefined) this.note("not-a-date", column);
+    else if (this.#isEarly(number, kind)) this.note("early-date", column);
+    return value ?? number;
+  }
+
+  #isEarly(number: number, kind: NumberFormat["kind"]): boolean {
+    const isDay = kind === "date" || kind === "datetime";
+    return isDay && this.dateSystem === "1900" && number < FIRST_OF_MARCH_1900 && (number >= 1 || number < 0);
+  }
+}

@@ -1,0 +1,71 @@
+import { type Cell, type Column, type Geometry, type Refusal, type StoreContext, toEsriJson, toText } from "#core";
+import { hasOffset, Unfit } from "../../shared/sql/index.js";
+import { typeOf } from "./field-types.js";
+import { type Attribute, type Attributes, type Layer, type LayerField, spatialReferenceOf } from "./layer.js";
+
+export interface Feature {
+  readonly attributes: Attributes;
+  readonly geometry?: object | null;
+}
+
+const EMPTY_SHAPES: Readonly<Record<string, object>> = {
+  esriGeometryPoint: { x: null },
+  esriGeometryMultipoint: { points: [] },
+  esriGeometryPolyline: { paths: [] },
+  esriGeometryPolygon: { rings: [] },
+};
+
+/** What clears a feature's shape: an update without one would keep it. */
+export function emptyShapeOf({ geometryType }: Layer): object | undefined {
+  return EMPTY_SHAPES[geometryType ?? ""];
+}
+
+/** Turns rows into features. */
+export class Encoder {
+  readonly #fields: ReadonlyMap<string, LayerField>;
+
+  constructor(
+    private readonly layer: Layer,
+    private readonly context: StoreContext,
+  ) {
+    this.#fields = new Map(layer.fields.map((field) => [field.name, field]));
+  }
+
+  /** The feature, or else each reason why the layer cannot hold the row. */
+  encode(cells: readonly Cell[], columns: readonly Column[], row: number): Feature | Refusal[] {
+    const attributes: Record<string, Attribute> = {};
+    const refusals: Refusal[] = [];
+    let geometry: object | undefined;
+    for (const [index, column] of columns.entries()) {
+      const cell = cells[index] ?? null;
+      if (column.type === "geometry") {
+        if (cell) geometry = { ...toEsriJson(cell as Geometry), spatialReference: spatialReferenceOf(this.layer) };
+        continue;
+      }
+      const attribute = cell === null ? null : this.#attributeOf(cell, column);
+      if (attribute instanceof Unfit) refusals.push(attribute.refusal(row, column.name));
+      else attributes[column.name] = attribute;
+    }
+    return refusals.length > 0 ? refusals : { attributes, geometry };
+  }
+
+  #attributeOf(cell: Cell, column: Column): Attribute | Unfit {
+    const field = this.#fields.get(column.name);
+    const type = field && typeOf(field);
+    if (!field || !type) return new Unfit("has no field in the layer that can be written");
+    const attribute = type.encode(cell, { column, field, layer: this.layer });
+    if (field.type === "esriFieldTypeDate" && typeof attribute === "number") this.#warnOfDate(cell, attribute, field);
+    return attribute;
+  }
+
+  #warnOfDate(cell: Cell, instant: number, { name, precision }: LayerField): void {
+    if (!this.layer.datesInUnknownTimezone && !hasOffset(toText(cell))) {
+      const message = "values without a UTC offset are stored as UTC; a datetime field's `timezone` names another zone";
+      this.context.warn({ code: "taken-as-utc", field: name, message });
+    }
+    if (instant % 1000 !== 0 && !precision) {
+      const message = "milliseconds are sent, but the layer does not say that it keeps them; some databases do not";
+      this.context.warn({ code: "date-precision", field: name, message });
+    }
+  }
+}

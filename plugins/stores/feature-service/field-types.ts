@@ -1,0 +1,140 @@
+import { type Cell, type Column, type ColumnType, toJson, toText } from "#core";
+import {
+  asDouble,
+  clockOf,
+  digitsOf,
+  fitsFloat32,
+  HAS_OFFSET,
+  hasOffset,
+  LACKS_OFFSET,
+  Unfit,
+} from "../../shared/sql/index.js";
+import type { Attribute, Layer, LayerField } from "./layer.js";
+
+interface Destination {
+  readonly column: Column;
+  readonly field: LayerField;
+  readonly layer: Layer;
+}
+
+/** How one of Esri's field types takes cells. */
+export interface FieldType {
+  readonly type: ColumnType;
+  readonly accepts: readonly ColumnType[];
+  readonly range?: readonly [number, number];
+  /** The attribute for a cell that is not null. */
+  encode(cell: Cell, to: Destination): Attribute | Unfit;
+  /** What equal attributes have in common, however the service spells them. The default is the attribute. */
+  meaning?(attribute: string | number): string | number;
+}
+
+const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
+
+function encodeText(cell: Cell, { column, field }: Destination): string | Unfit {
+  const text = column.type === "json" ? toJson(cell) : toText(cell);
+  if (text.includes("\0")) return new Unfit("has a NUL character, which ArcGIS cannot hold");
+  if (!field.length || field.length < 0 || text.length <= field.length) return text;
+  return new Unfit(`is ${text.length} UTF-16 units long, and the layer's field holds ${field.length}`);
+}
+
+function encodeGuid(cell: Cell): string | Unfit {
+  const digits = GUID.exec(toText(cell))?.[1];
+  return digits ? `{${digits.toUpperCase()}}` : new Unfit("is not a GUID");
+}
+
+/** A decimal passes if the double is printed with the same digits. */
+function exactDouble(cell: Cell): number | undefined {
+  if (typeof cell === "boolean") return Number(cell);
+  const double = typeof cell === "string" ? Number(cell) : asDouble(cell);
+  if (double === undefined || !Number.isFinite(double)) return undefined;
+  if (typeof cell !== "string") return double;
+  const [given, held] = [digitsOf(cell), digitsOf(double)];
+  return given?.whole === held?.whole && given?.fraction === held?.fraction ? double : undefined;
+}
+
+function numeric(fits: (value: number) => boolean): FieldType["encode"] {
+  return (cell, { field }) => {
+    const value = exactDouble(cell);
+    return value !== undefined && fits(value) ? value : new Unfit(`cannot be held exactly by an ${field.type}`);
+  };
+}
+
+function integer(least: number, most: number): FieldType {
+  const encode = numeric((value) => Number.isInteger(value) && value >= least && value <= most);
+  return { type: "integer", accepts: ["boolean", "number", "decimal"], range: [least, most], encode };
+}
+
+/** A date is its midnight, and a time without an offset is read as UTC: the machine's zone plays no part. */
+function encodeDate(cell: Cell, { column, field, layer }: Destination): number | Unfit {
+  const text = column.type === "date" ? `${cell}T00:00:00` : toText(cell);
+  if (layer.datesInUnknownTimezone && hasOffset(text)) return HAS_OFFSET;
+  const keepsSecondsOnly = field.precision === 0;
+  const clock = clockOf(text.slice(11), keepsSecondsOnly ? 0 : 3);
+  if (!clock) return tooFine(keepsSecondsOnly ? "second" : "millisecond");
+  const midnight = Date.parse(`${text.slice(0, 10)}T00:00:00Z`);
+  return midnight + (clock.seconds - (clock.offset ?? 0)) * 1000 + clock.microseconds / 1000;
+}
+
+function encodeTime(cell: Cell): string | Unfit {
+  const text = toText(cell);
+  if (hasOffset(text)) return new Unfit("has a UTC offset, which a TimeOnly field cannot hold");
+  return clockOf(text, 0) ? text.slice(0, 8) : tooFine("second");
+}
+
+function encodeTimestamp(cell: Cell): string | Unfit {
+  const text = toText(cell);
+  if (!hasOffset(text)) return LACKS_OFFSET;
+  const clock = clockOf(text.slice(11), 3);
+  if (!clock) return tooFine("millisecond");
+  const milliseconds = String(clock.microseconds / 1000).padStart(3, "0");
+  return `${text.slice(0, 19)}.${milliseconds}${text.endsWith("Z") ? "+00:00" : text.slice(-6)}`;
+}
+
+function tooFine(unit: string): Unfit {
+  return new Unfit(`is finer than a ${unit}, which the layer's field would cut off`);
+}
+
+const TEXT: FieldType = {
+  type: "string",
+  accepts: ["integer", "number", "decimal", "boolean", "date", "time", "datetime", "json"],
+  encode: encodeText,
+};
+
+/** ArcGIS keeps 64-bit integers within the 53 bits that its JSON clients can tell apart. */
+const BIG_INTEGER = integer(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+
+const FIELD_TYPES: Readonly<Record<string, FieldType>> = {
+  esriFieldTypeString: TEXT,
+  esriFieldTypeXML: TEXT,
+  esriFieldTypeGUID: { type: "string", accepts: [], encode: encodeGuid, meaning: (guid) => String(encodeGuid(guid)) },
+  esriFieldTypeOID: { ...BIG_INTEGER, accepts: [], range: undefined },
+  esriFieldTypeSmallInteger: integer(-(2 ** 15), 2 ** 15 - 1),
+  esriFieldTypeInteger: integer(-(2 ** 31), 2 ** 31 - 1),
+  esriFieldTypeBigInteger: { ...BIG_INTEGER, meaning: Number },
+  esriFieldTypeSingle: {
+    type: "number",
+    accepts: ["integer", "decimal"],
+    encode: numeric(fitsFloat32),
+    meaning: (single) => Math.fround(Number(single)),
+  },
+  esriFieldTypeDouble: { type: "number", accepts: ["integer", "decimal"], encode: numeric(() => true) },
+  esriFieldTypeDate: { type: "datetime", accepts: ["date"], encode: encodeDate },
+  esriFieldTypeDateOnly: { type: "date", accepts: [], encode: toText },
+  esriFieldTypeTimeOnly: { type: "time", accepts: [], encode: encodeTime, meaning: (time) => String(time).slice(0, 8) },
+  esriFieldTypeTimestampOffset: {
+    type: "datetime",
+    accepts: [],
+    encode: encodeTimestamp,
+    meaning: (timestamp) => new Date(timestamp).getTime(),
+  },
+};
+
+/** Undefined for global ids, blobs, rasters and the shape, none of which is written as an attribute. */
+export function typeOf(field: LayerField): FieldType | undefined {
+  return FIELD_TYPES[field.type];
+}
+
+export function meaningOf(attribute: Attribute | undefined, field: LayerField): Attribute {
+  if (attribute === null || attribute === undefined) return null;
+  return typeOf(field)?.meaning?.(attribute) ?? attribute;
+}

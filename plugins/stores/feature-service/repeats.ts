@@ -1,0 +1,25 @@
+import type { Refusal } from "#core";
+import type { KeySet } from "../../shared/staging/index.js";
+import type { Attributes } from "./layer.js";
+import { identityOf, type Key, labelOf } from "./where.js";
+
+/**
+ * Finds the keys that repeat within a load, as the layer compares them. The writer knows only the model's keys, and
+ * takes two spellings of a GUID for two values; and nothing is in the layer to be looked up before the commit.
+ */
+export class Repeats {
+  constructor(
+    private readonly keys: readonly Key[],
+    private readonly seen: KeySet,
+  ) {}
+
+  /** Notes the row's keys, unless an earlier row has one of them. */
+  claim(attributes: Attributes): Omit<Refusal, "row">[] {
+    const claims = this.keys
+      .filter((key) => key.every(({ name }) => (attributes[name] ?? null) !== null))
+      .map((key) => ({ column: labelOf(key), text: labelOf(key) + identityOf(attributes, key) }));
+    const taken = claims.filter(({ text }) => this.seen.has(text));
+    for (const { text } of taken.length === 0 ? claims : []) this.seen.add(text);
+    return taken.map(({ column }) => ({ column, code: "duplicate-key", message: "repeats the key of an earlier row" }));
+  }
+}

@@ -1,0 +1,15 @@
+import { defineStore, type Plugin } from "#core";
+
+export const plugins: readonly Plugin[] = [
+  defineStore({
+    name: "geopackage",
+    description: "a layer in a GeoPackage, with its spatial index",
+    extensions: [".gpkg"],
+    modes: ["append", "replace", "upsert"],
+    options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for a locked file" } },
+    concurrentWrites: 12,
+    warmUp: async () => (await import("../../shared/sqlite/index.js")).prepareThread(),
+    begin: async (request) => (await import("./store.js")).begin(request),
+    history: async (context) => (await import("../../shared/sqlite/index.js")).history(context),
+  }),
+];

@@ -1,0 +1,175 @@
+import { type ExistingColumn, type ExistingTable, StoreError } from "#core";
+import { badName, notATable } from "../../shared/sql/index.js";
+import { gdalSystems } from "./gdal-systems.js";
+import { type TableName, tableName, whereTable } from "./names.js";
+import { constantOf, type NativeType, traitsOf } from "./native-types.js";
+import type { Session } from "./session.js";
+import { literal, quote } from "./syntax.js";
+
+/** The comment on a column that a load has added and not yet committed. */
+export const PENDING = "tablift: not committed";
+
+/** The comments that tell which kind of value a DATETIME column holds. */
+export const INSTANTS = "UTC";
+export const LOCAL_TIMES = "local time";
+
+export interface TableColumn extends ExistingColumn {
+  readonly native: NativeType;
+  /** Its type and collation, as SQL. */
+  readonly definition: string;
+  /** Of a geometry column; 0 if it takes any. */
+  readonly srid: number;
+  readonly comment: string;
+  /** It may take strings that are spelled differently for equal. */
+  readonly folds: boolean;
+}
+
+export interface Table extends ExistingTable {
+  readonly columns: readonly TableColumn[];
+  readonly hasTriggers: boolean;
+}
+
+interface ColumnRow {
+  readonly name: string;
+  readonly dataType: string;
+  readonly full: string;
+  readonly nullable: "YES" | "NO";
+  readonly fallback: string | null;
+  readonly extra: string;
+  readonly collation: string | null;
+  readonly comment: string;
+  readonly srid: number | null;
+  /** Set if the SRID is no EPSG code. */
+  readonly crs?: string;
+}
+
+/** Whether the table exists. One that could not roll a load back is refused. */
+export async function isLoadable(session: Session, table: TableName): Promise<boolean> {
+  const [found] = await session.query<{ engine: string | null; transactions: string | null }>(
+    `SELECT ENGINE AS engine, (SELECT TRANSACTIONS FROM information_schema.ENGINES e WHERE e.ENGINE = t.ENGINE) AS transactions
+     FROM information_schema.TABLES t WHERE ${whereTable(table)}`,
+  );
+  if (!found) return false;
+  if (found.engine === null) throw notATable(table.name);
+  if (found.transactions === "YES") return true;
+  const message = `the table ${table.name} uses the engine ${found.engine}, which cannot roll a load back`;
+  throw new StoreError("no-transactions", message, { hint: `Run ALTER TABLE ${table.sql} ENGINE = InnoDB.` });
+}
+
+/** A table that does not exist has no columns. */
+export async function describeColumns(session: Session, table: TableName): Promise<TableColumn[]> {
+  const { isMariadb } = session.server;
+  const rows = await session.query<ColumnRow>(
+    `SELECT COLUMN_NAME AS name, DATA_TYPE AS dataType, COLUMN_TYPE AS \`full\`, IS_NULLABLE AS nullable,
+       ${isMariadb ? "NULLIF(COLUMN_DEFAULT, 'NULL')" : "COLUMN_DEFAULT"} AS fallback, EXTRA AS extra,
+       COLLATION_NAME AS \`collation\`, COLUMN_COMMENT AS comment, ${isMariadb ? "NULL" : "SRS_ID"} AS srid
+     FROM information_schema.COLUMNS WHERE ${whereTable(table)} ORDER BY ORDINAL_POSITION`,
+  );
+  return (isMariadb ? await withMariadbDetails(session, table, rows) : rows).map(describeColumn);
+}
+
+/** MariaDB keeps SRIDs elsewhere, and its JSON is text with a check. */
+async function withMariadbDetails(session: Session, table: TableName, rows: ColumnRow[]): Promise<ColumnRow[]> {
+  if (!rows.some((row) => /longtext|geom|point|linestring|polygon/.test(row.dataType))) return rows;
+  const [{ "Create Table": definition = "" } = {}] = await session.query<Record<string, string>>(
+    `SHOW CREATE TABLE ${table.sql}`,
+  );
+  const hasShapes = rows.some((row) => traitsOf({ name: row.dataType, full: row.full }).geometry);
+  const shapes = hasShapes ? await mariadbSystems(session, table) : [];
+  return rows.map((row) => ({
+    ...row,
+    ...shapes.find((shape) => shape.name === row.name),
+    dataType: definition.includes(`CHECK (json_valid(${quote(row.name)}))`) ? "json" : row.dataType,
+  }));
+}
+
+async function mariadbSystems(session: Session, table: TableName): Promise<Pick<ColumnRow, "name" | "srid" | "crs">[]> {
+  const declared = await session.query<{ name: string; srid: number }>(
+    `SELECT G_GEOMETRY_COLUMN AS name, SRID AS srid FROM information_schema.GEOMETRY_COLUMNS
+     WHERE ${whereTable(table, "F_TABLE")} AND SRID <> 0`,
+  );
+  return [...declared, ...(await gdalSystems(session, table))];
+}
+
+function describeColumn(row: ColumnRow): TableColumn {
+  const native = { name: row.dataType, full: row.full };
+  const traits = traitsOf(native);
+  const generated = /auto_increment/i.test(row.extra);
+  const srid = row.srid ?? 0;
+  return {
+    ...traits,
+    name: row.name,
+    nativeType: row.dataType === "json" ? "json" : row.full,
+    native,
+    definition: row.collation === null ? row.full : `${row.full} COLLATE ${row.collation}`,
+    srid,
+    comment: row.comment,
+    folds: row.collation !== null && !/(nopad|0900)_bin$/.test(row.collation),
+    required: row.nullable === "NO",
+    generated,
+    readOnly: /(VIRTUAL|STORED) GENERATED/i.test(row.extra),
+    hasDefault: generated || row.fallback !== null,
+    default: row.fallback === null ? undefined : constantOf(row.fallback, traits.type),
+    geometry: traits.geometry && { ...traits.geometry, crs: srid === 0 ? undefined : (row.crs ?? `EPSG:${srid}`) },
+  };
+}
+
+export async function describeTable(session: Session, table: TableName): Promise<Table> {
+  const columns = (await describeColumns(session, table)).filter((column) => column.comment !== PENDING);
+  const parts = await session.query<{ id: string; name: string | null }>(
+    `SELECT INDEX_NAME AS id, COLUMN_NAME AS name FROM information_schema.STATISTICS
+     WHERE ${whereTable(table)} AND NON_UNIQUE = 0 ORDER BY INDEX_NAME, SEQ_IN_INDEX`,
+  );
+  // Keys on expressions are left for the server to enforce.
+  const keys = grouped(parts).filter((key) => key.every((part) => part.name !== null));
+  const namesOf = (key: typeof parts): string[] => key.map((part) => String(part.name));
+  const triggers = await session.query(
+    `SELECT 1 FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = ${literal(table.database)}
+     AND EVENT_OBJECT_TABLE = ${literal(table.name)} AND EVENT_MANIPULATION = 'INSERT'`,
+  );
+  return {
+    columns,
+    hasTriggers: triggers.length > 0,
+    primaryKey: keys.filter(([part]) => part?.id === "PRIMARY").flatMap(namesOf),
+    uniqueKeys: keys.filter(([part]) => part?.id !== "PRIMARY").map(namesOf),
+  };
+}
+
+/** A foreign key, as the pairs of columns that it joins. */
+export interface Reference {
+  readonly from: TableName;
+  readonly to: TableName;
+  readonly pairs: readonly (readonly [from: string, to: string])[];
+}
+
+/** The foreign keys of a table, or those that refer to it. */
+export async function references(session: Session, end: "from" | "to", table: TableName): Promise<Reference[]> {
+  const where = whereTable(table, end === "from" ? "TABLE" : "REFERENCED_TABLE");
+  const parts = await session.query<Record<"id" | "db" | "tab" | "col" | "toDb" | "toTab" | "toCol", string>>(
+    `SELECT CONCAT_WS('.', TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME) AS id, TABLE_SCHEMA AS db, TABLE_NAME AS tab,
+       COLUMN_NAME AS col, REFERENCED_TABLE_SCHEMA AS toDb, REFERENCED_TABLE_NAME AS toTab, REFERENCED_COLUMN_NAME AS toCol
+     FROM information_schema.KEY_COLUMN_USAGE WHERE REFERENCED_TABLE_NAME IS NOT NULL AND ${where}`,
+  );
+  return grouped(parts).map((key) => ({
+    from: tableName(key[0].db, key[0].tab),
+    to: tableName(key[0].toDb, key[0].toTab),
+    pairs: key.map((part) => [part.col, part.toCol]),
+  }));
+}
+
+function grouped<Part extends { readonly id: string }>(parts: readonly Part[]): [Part, ...Part[]][] {
+  const groups = new Map<string, [Part, ...Part[]]>();
+  for (const part of parts) groups.set(part.id, [...(groups.get(part.id) ?? []), part] as [Part, ...Part[]]);
+  return [...groups.values()];
+}
+
+/** The names of columns, unlike those of tables, have no letter case. */
+export function columnNamed(columns: readonly TableColumn[], name: string): TableColumn {
+  const column = columns.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
+  if (!column) throw badName(name, "is not that of a column in the table", "Mend the model.");
+  return column;
+}
+
+export async function hasRows(session: Session, table: TableName, where = "TRUE"): Promise<boolean> {
+  return (await session.query(`SELECT 1 FROM ${table.sql} t WHERE ${where} LIMIT 1`)).length > 0;
+}

@@ -1,0 +1,83 @@
+import type { LoadPlan } from "#core";
+import { refusedAtCommit, stillReferenced } from "../../shared/sql/index.js";
+import { hasRows, type Reference, references } from "./catalog.js";
+import { ifTableExists, ROW_IS_REFERENCED, serverFault, unlessDenied } from "./errors.js";
+import { type TableName, tableName } from "./names.js";
+import type { Session } from "./session.js";
+import { quote } from "./syntax.js";
+
+function refers({ pairs }: Reference): string {
+  return pairs.map(([from]) => `t.${quote(from)} IS NOT NULL`).join(" AND ");
+}
+
+/** Deletes, because TRUNCATE commits. Rows that other tables refer to are not deleted, lest a cascade follow. */
+export async function emptyTable(session: Session, table: TableName): Promise<void> {
+  const referrers = await references(session, "to", table);
+  const others = referrers.filter(({ from }) => from.sql !== table.sql);
+  // Locking the rows first keeps new references out.
+  if (others.length > 0) await session.query(`SELECT COUNT(*) FROM ${table.sql} FOR UPDATE`);
+  for (const reference of others) {
+    if (await hasRows(session, reference.from, refers(reference)))
+      throw stillReferenced(table.name, reference.from.name);
+  }
+  // Rows that refer to one another could be deleted in one order only.
+  const mayCheck = others.length === referrers.length;
+  if (await seesEveryTable(session, table)) return deleteRows(session, table, mayCheck);
+
+  // A checked delete meets the unseen keys that forbid it, but follows those that cascade, and so it must be undone.
+  if (mayCheck) {
+    await session.execute("SAVEPOINT trial");
+    await deleteRows(session, table, true);
+    await session.execute("ROLLBACK TO trial");
+  }
+  await deleteRows(session, table, false);
+  const message = `you may not read every table in ${table.database}; any of their rows that refer to the old rows of ${table.name} are left as they are`;
+  session.context.warn({ code: "references-unseen", message });
+}
+
+async function deleteRows(session: Session, table: TableName, checked: boolean): Promise<void> {
+  const sql = `SET foreign_key_checks = ${Number(checked)}; DELETE FROM ${table.sql}; SET foreign_key_checks = 1`;
+  await session.execute(sql).catch((error: unknown) => {
+    const isReferenced = ROW_IS_REFERENCED.has(serverFault(error)?.errno ?? 0);
+    throw isReferenced ? stillReferenced(table.name, "another table") : error;
+  });
+}
+
+/** The catalog hides the keys of tables that the user has no right to. Only one who may read any is told of a missing one. */
+function seesEveryTable(session: Session, { database }: TableName): Promise<boolean> {
+  const probe = ifTableExists(session.query(`SELECT 1 FROM ${tableName(database, "_tablift_absent").sql}`));
+  return unlessDenied(
+    probe.then(() => true),
+    false,
+  );
+}
+
+/** Whether an upsert could change a value that rows refer to. Only with its checks on does the server pass that on. */
+export async function mayCascade(
+  session: Session,
+  table: TableName,
+  { columns, upsertKey }: LoadPlan,
+): Promise<boolean> {
+  if (upsertKey.length === 0) return false;
+  const isUpdated = (name: string): boolean =>
+    !upsertKey.includes(name) && columns.some((column) => column.name === name && !column.generated);
+  return (await references(session, "to", table)).some(({ pairs }) => pairs.some(([, to]) => isUpdated(to)));
+}
+
+/**
+ * InnoDB checks each row as it comes, so a row could not name a later one. This turns the checks off, and returns a
+ * function that makes them all at the end.
+ */
+export async function deferReferences(session: Session, table: TableName): Promise<() => Promise<void>> {
+  const own = await references(session, "from", table);
+  await session.execute("SET foreign_key_checks = 0");
+  return async () => {
+    for (const reference of own) {
+      const joined = reference.pairs.map(([from, to]) => `p.${quote(to)} = t.${quote(from)}`).join(" AND ");
+      const orphaned = `${refers(reference)} AND NOT EXISTS (SELECT 1 FROM ${reference.to.sql} p WHERE ${joined})`;
+      const columns = reference.pairs.map(([from]) => from).join(", ");
+      if (await hasRows(session, table, orphaned)) throw refusedAtCommit(`a value of ${columns} refers to no row`);
+    }
+    await session.execute("SET foreign_key_checks = 1");
+  };
+}

@@ -1,0 +1,87 @@
+import { codeOf, messageOf, type Refusal, TabliftError } from "#core";
+import { type Failure, isDenied } from "../../shared/sql/index.js";
+
+/** An error, a warning or a note from the server. */
+export interface Condition {
+  readonly errno: number;
+  readonly message: string;
+}
+
+export const NO_SUCH_TABLE = 1146;
+export const NO_SUCH_COLUMN = 1054;
+export const ROW_IS_REFERENCED = new Set([1217, 1451]);
+/** A string is compared with a column whose character set lacks one of its characters. */
+export const FOREIGN_CHARACTER = 1267;
+
+const DENIED = new Set([1044, 1045, 1049, 1130, 1142, 1143, 1227, 1698, 1820, 3118, 3159, 4151]);
+const GONE = new Set([1053, 1152, 1158, 1159, 1160, 1161, 1927, 4031]);
+/** Full disks, too many connections, locks, deadlocks, timeouts, and a server that is read-only for now. */
+const BUSY = new Set([3, 1021, 1026, 1030, 1037, 1040, 1041, 1114, 1203, 1205, 1206, 1213, 1226, 1290, 1317, 1969]);
+
+const DUPLICATE = new Set([1062, 1586]);
+const REFERENCE = new Set([1216, 1217, 1451, 1452]);
+const CHECK = new Set([3819, 4025]);
+const CHANGED = new Set([1118, 1264, 1265, FOREIGN_CHARACTER, 1292, 1366, 1406, 1416]);
+/** No default, no partition, and a trigger's SIGNAL: their SQLSTATE does not show that one row is at fault. */
+const OTHER_ROW_FAULTS = new Set([1364, 1526, 1643, 1644]);
+/** Deprecations and remarks on replication, which say nothing of the rows. */
+const REMARKS = new Set([1287, 1592, 1681]);
+
+/** What the server said, if this error came from it. */
+export function serverFault(error: unknown): (Condition & { readonly state: string }) | undefined {
+  const cause = error instanceof TabliftError ? error.cause : error;
+  if (!(cause instanceof Error && "sqlState" in cause && "errno" in cause) || Number(cause.errno) <= 0)
+    return undefined;
+  return { errno: Number(cause.errno), state: String(cause.sqlState), message: cause.message };
+}
+
+export function ifTableExists<Result>(query: Promise<Result>): Promise<Result | undefined> {
+  return query.catch((error: unknown) => {
+    if (serverFault(error)?.errno !== NO_SUCH_TABLE) throw error;
+    return undefined;
+  });
+}
+
+export function unlessDenied<Result>(attempt: Promise<Result>, otherwise: Result): Promise<Result> {
+  return attempt.catch((error: unknown) => {
+    if (!isDenied(error)) throw error;
+    return otherwise;
+  });
+}
+
+/** Returns the server's reason for refusing a row, and throws any other error again. */
+export function rowFault(error: unknown): Condition {
+  const fault = serverFault(error);
+  if (!fault) throw error;
+  const { errno, state } = fault;
+  if (/^(22|23|45)/.test(state) || isRowLeftOut(fault) || CHANGED.has(errno) || OTHER_ROW_FAULTS.has(errno))
+    return fault;
+  throw error;
+}
+
+/** INSERT IGNORE leaves such a row out. With other faults, it stores a changed one. */
+export function isRowLeftOut({ errno }: Condition): boolean {
+  return DUPLICATE.has(errno) || REFERENCE.has(errno) || CHECK.has(errno);
+}
+
+export function isRemark({ errno }: Condition): boolean {
+  return REMARKS.has(errno);
+}
+
+export function toRefusal(row: number, { errno, message }: Condition): Refusal {
+  const codes = { "duplicate-key": DUPLICATE, "foreign-key": REFERENCE, "store-limit": CHANGED };
+  const code = Object.entries(codes).find(([, numbers]) => numbers.has(errno))?.[0] ?? "store-refused";
+  if (errno === FOREIGN_CHARACTER) return { row, code, message: "the key has a character that its column cannot hold" };
+  const column = /^(?:Column|Field) '(.+)' (?:cannot|doesn't)|for column (?:'|`.+`\.`)(.+)['`] at row/.exec(message);
+  // The server counts the rows of one statement, which would only mislead.
+  return { row, code, column: column?.[1] ?? column?.[2], message: message.replace(/ at row \d+$/, "") };
+}
+
+export function failureOf(error: unknown): Failure {
+  const errno = serverFault(error)?.errno;
+  if (errno === undefined)
+    return /SSL|CERT|AUTH/i.test(`${codeOf(error)} ${messageOf(error)}`) ? "denied" : "unreachable";
+  if (GONE.has(errno)) return "unreachable";
+  if (DENIED.has(errno)) return "denied";
+  return BUSY.has(errno) ? "busy" : "other";
+}

@@ -1,0 +1,155 @@
+import { Readable } from "node:stream";
+import mysql, { type ConnectionOptions, type QueryOptions, type ResultSetHeader, type RowDataPacket } from "mysql2";
+import type { Connection } from "mysql2/promise";
+import { codeOf, type StoreContext, type StoreError } from "#core";
+import { ServerSession, serverError } from "../../shared/sql/index.js";
+import { type Condition, failureOf, isRemark } from "./errors.js";
+import { connectionSettings } from "./settings.js";
+
+/** Whatever the server's defaults: values are checked, an id of 0 is 0, and each statement sees others' commits. */
+const SETUP = `
+  SET NAMES utf8mb4;
+  SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION',
+    sql_notes = 1, autocommit = 1, foreign_key_checks = 1, unique_checks = 1, sql_safe_updates = 0,
+    sql_select_limit = 18446744073709551615, wait_timeout = 28800
+    /*M! , max_error_count = 65535, innodb_strict_mode = 0 */;
+  SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED;
+  SELECT VERSION() AS version, DATABASE() AS db, @@max_allowed_packet AS packet, @@local_infile AS files`;
+
+const INTERRUPT_TIMEOUT_MS = 3000;
+/** Each piece is a packet, which must be smaller than any server's max_allowed_packet. */
+const PIECE_SIZE = 256 * 1024;
+
+export interface Server {
+  readonly isMariadb: boolean;
+  /** Whether a warning can tell which row it is about, as in MariaDB from 10.7. */
+  readonly numbersRows: boolean;
+  readonly takesLoadData: boolean;
+  readonly maxPacket: number;
+  readonly database: string | null;
+}
+
+export class Session extends ServerSession {
+  /** Known once the session is open. */
+  server: Server = serverOf({});
+  private readonly connection: Connection;
+
+  private constructor(
+    private readonly settings: ConnectionOptions,
+    context: StoreContext,
+  ) {
+    super(context);
+    this.connection = connect(settings, (error) => {
+      this.lost ??= error;
+    });
+  }
+
+  static async open(context: StoreContext): Promise<Session> {
+    let failure: unknown;
+    for (const settings of connectionSettings(context.target)) {
+      context.signal.throwIfAborted();
+      const session = new Session(settings, context);
+      try {
+        await session.run(() => session.connection.connect());
+        const [row = {}] = await session.query(SETUP);
+        session.server = serverOf(row);
+        return session;
+      } catch (error) {
+        await session.close();
+        failure = error;
+        if (!(error instanceof Error && codeOf(error.cause) === "HANDSHAKE_NO_SSL_SUPPORT")) break;
+      }
+    }
+    throw failure;
+  }
+
+  /** The rows of the last statement, which must be one that gives rows. */
+  async query<Row = Record<string, unknown>>(sql: string): Promise<Row[]> {
+    const results = await this.send({ sql });
+    const last = results.at(-1);
+    return (Array.isArray(last) ? last : results) as Row[];
+  }
+
+  /** The outcome of each of some statements that give no rows. */
+  async execute(sql: string): Promise<ResultSetHeader[]> {
+    return (await this.send({ sql })) as ResultSetHeader[];
+  }
+
+  /** Whatever file the server asks for, it gets these bytes. At any other time it gets nothing. */
+  async loadData(sql: string, bytes: Buffer): Promise<ResultSetHeader[]> {
+    const starts = Array.from({ length: Math.ceil(bytes.length / PIECE_SIZE) }, (_, index) => index * PIECE_SIZE);
+    const pieces = starts.map((start) => bytes.subarray(start, start + PIECE_SIZE));
+    return (await this.send({ sql, infileStreamFactory: () => Readable.from(pieces) })) as ResultSetHeader[];
+  }
+
+  /** The warnings and notes of the last statement. */
+  async conditions(): Promise<Condition[]> {
+    const rows = await this.query<{ Code: number; Message: string }>("SHOW WARNINGS");
+    return rows.map(({ Code, Message }) => ({ errno: Code, message: Message }));
+  }
+
+  /** The first sign that the last statement did not store its rows as they were. */
+  async complaint(outcome: ResultSetHeader | undefined): Promise<Condition | undefined> {
+    if (outcome?.warningStatus === 0) return undefined;
+    return (await this.conditions()).find((condition) => !isRemark(condition));
+  }
+
+  /**
+   * Sends the statements with the COMMIT, so that the server runs them even if this process is killed. If the commit
+   * holds and one of them fails, this returns its error.
+   */
+  commit(afterwards: readonly string[]): Promise<StoreError | undefined> {
+    const sql = ["COMMIT AND NO CHAIN NO RELEASE", "SET @committed = 1", ...afterwards].join("; ");
+    const attempt = async (): Promise<StoreError | undefined> => {
+      try {
+        await this.connection.query(sql);
+        return undefined;
+      } catch (error) {
+        const [rows] = await this.connection.query<RowDataPacket[]>("SELECT 1 FROM DUAL WHERE @committed");
+        if (rows.length === 0) throw error;
+        return this.explain(error);
+      }
+    };
+    return this.seeThrough(this.run(attempt));
+  }
+
+  protected end(): Promise<void> {
+    return this.connection.end();
+  }
+
+  protected async interrupt(): Promise<void> {
+    if (!this.connection.threadId) return;
+    const other = connect({ ...this.settings, connectTimeout: INTERRUPT_TIMEOUT_MS }, () => {});
+    const sql = `KILL ${this.connection.threadId}`;
+    await other.query({ sql, timeout: INTERRUPT_TIMEOUT_MS }).finally(() => other.destroy());
+  }
+
+  protected destroy(): void {
+    this.connection.destroy();
+  }
+
+  protected explain(error: unknown): StoreError {
+    return serverError(failureOf(error), this.context.target, error);
+  }
+
+  private async send(options: QueryOptions): Promise<unknown[]> {
+    const [result] = await this.run(() => this.connection.query(options));
+    return Array.isArray(result) ? result : [result];
+  }
+}
+
+function connect(settings: ConnectionOptions, onError: (error: unknown) => void): Connection {
+  return mysql.createConnection(settings).on("error", onError).promise();
+}
+
+function serverOf({ version, db, packet, files }: Record<string, unknown>): Server {
+  const isMariadb = String(version).includes("MariaDB");
+  const [major = 0, minor = 0] = String(version).split(".").map(Number);
+  return {
+    isMariadb,
+    numbersRows: isMariadb && major * 100 + minor >= 1007,
+    takesLoadData: Number(files) === 1,
+    maxPacket: Number(packet),
+    database: db === null ? null : String(db),
+  };
+}

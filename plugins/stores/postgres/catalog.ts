@@ -1,0 +1,135 @@
+import type { ExistingColumn, ExistingTable } from "#core";
+import { badName } from "../../shared/sql/index.js";
+import type { TableName } from "./names.js";
+import { constantOf, type NativeType, sridOf, traitsOf } from "./native-types.js";
+import { crsOfSrid } from "./postgis.js";
+import type { Session } from "./session.js";
+
+export interface TableColumn extends ExistingColumn {
+  readonly native: NativeType;
+  /** Of a geometry column; 0 if it takes any. */
+  readonly srid: number;
+  /** The sequence whose numbers are the column's default, ready for SQL. */
+  readonly sequence?: string;
+  /** GENERATED ALWAYS AS IDENTITY, which no UPDATE may set. */
+  readonly fixed: boolean;
+  /** It takes strings that are spelled differently for equal. */
+  readonly folds: boolean;
+  /** Ready for SQL, if its type has one. */
+  readonly collation?: string;
+}
+
+export interface Table extends ExistingTable {
+  readonly columns: readonly TableColumn[];
+  /** Row-level security forbids COPY, and rules are passed over by it. */
+  readonly takesCopy: boolean;
+}
+
+interface ColumnRow extends NativeType {
+  readonly column: string;
+  readonly required: boolean;
+  readonly computed: boolean;
+  readonly default: string | null;
+  readonly identity: string | null;
+  readonly fixed: boolean;
+  readonly folds: boolean;
+  readonly collation: string | null;
+  readonly labels: string[];
+  readonly checks: string | null;
+}
+
+const COLUMNS = `
+  WITH RECURSIVE typed AS (
+    SELECT attnum, atttypid AS type, atttypmod AS modifier, attnotnull AS required, NULL::text COLLATE "C" AS fallback
+    FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped
+    UNION ALL
+    SELECT attnum, typbasetype, typtypmod, required OR typnotnull, coalesce(fallback, typdefault)
+    FROM typed JOIN pg_type t ON t.oid = type AND typtype = 'd'
+  )
+  SELECT attname AS column, required, attgenerated <> '' AS computed,
+    CASE typtype WHEN 'e' THEN 'enum' ELSE typname END AS name,
+    format_type(type, -1) AS bare, format_type(type, modifier) AS full,
+    coalesce(pg_get_expr(adbin, adrelid), fallback) AS default,
+    CASE WHEN attidentity <> '' THEN pg_get_serial_sequence(attrelid::regclass::text, attname) END AS identity,
+    attidentity = 'a' AS fixed,
+    typname = 'citext' OR attcollation IN (SELECT oid FROM pg_collation WHERE NOT collisdeterministic) AS folds,
+    (SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation WHERE oid = attcollation) AS collation,
+    ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = type ORDER BY enumsortorder) AS labels,
+    (SELECT string_agg(pg_get_constraintdef(oid), ' ') FROM pg_constraint
+     WHERE conrelid = attrelid AND contype = 'c' AND conkey = ARRAY[a.attnum]) AS checks
+  FROM typed
+  JOIN pg_type t ON t.oid = type AND typtype <> 'd'
+  JOIN pg_attribute a ON attrelid = $1 AND a.attnum = typed.attnum
+  LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = a.attnum
+  ORDER BY a.attnum`;
+
+/** Partial indexes, and those on expressions, are left for the server to enforce. */
+const KEYS = `
+  SELECT indisprimary AS primary, ARRAY(
+    SELECT attname::text FROM unnest(indkey) WITH ORDINALITY AS part(number, position)
+    JOIN pg_attribute ON attrelid = indrelid AND attnum = number
+    WHERE position <= indnkeyatts ORDER BY position
+  ) AS columns
+  FROM pg_index WHERE indrelid = $1 AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL
+  ORDER BY indexrelid`;
+
+export async function describeTable(session: Session, table: TableName): Promise<Table> {
+  const [relation] = await session.query<{ oid: number; plain: boolean }>(
+    "SELECT oid, NOT (relhasrules OR row_security_active(oid)) AS plain FROM pg_class WHERE oid = $1::regclass",
+    [table.sql],
+  );
+  const columns: TableColumn[] = [];
+  for (const row of await session.query<ColumnRow>(COLUMNS, [relation?.oid])) {
+    columns.push(await describeColumn(session, row));
+  }
+  const keys = await session.query<{ primary: boolean; columns: string[] }>(KEYS, [relation?.oid]);
+  return {
+    columns,
+    primaryKey: keys.find((key) => key.primary)?.columns ?? [],
+    uniqueKeys: keys.filter((key) => !key.primary).map((key) => key.columns),
+    takesCopy: relation?.plain === true,
+  };
+}
+
+async function describeColumn(session: Session, row: ColumnRow): Promise<TableColumn> {
+  const native = { name: row.name, bare: row.bare, full: row.full };
+  const traits = traitsOf(native);
+  const checkedSrid = /\bst_srid\([^=]+\) = (\d+)\)\)/.exec(row.checks ?? "")?.[1];
+  const srid = traits.geometry ? sridOf(native) || Number(checkedSrid ?? 0) : 0;
+  // A serial's default, which a partition has too, and a column that shares its sequence.
+  const drawsOn = /^nextval\(\(?'((?:[^']|'')+)'(?:::text\))?::regclass\)$/
+    .exec(row.default ?? "")?.[1]
+    ?.replaceAll("''", "'");
+  const sequence = traits.type === "integer" ? (row.identity ?? drawsOn) : undefined;
+  return {
+    ...traits,
+    name: row.column,
+    nativeType: row.full,
+    native,
+    srid,
+    required: row.required,
+    readOnly: row.computed,
+    generated: sequence !== undefined,
+    sequence,
+    fixed: row.fixed,
+    folds: row.folds,
+    collation: row.collation ?? undefined,
+    hasDefault: row.default !== null || sequence !== undefined,
+    default: row.default === null ? undefined : constantOf(row.default, traits.type),
+    enum: row.name === "enum" ? row.labels : undefined,
+    geometry: traits.geometry && { ...traits.geometry, crs: await crsOfSrid(session, srid) },
+  };
+}
+
+export function columnNamed(table: Table, name: string): TableColumn {
+  const column = table.columns.find((candidate) => candidate.name === name);
+  if (!column) throw badName(name, "is not that of a column in the table", "Mend the model.");
+  return column;
+}
+
+/** A table that the user may not read, or sees only a part of, counts as having rows. */
+export async function isEmpty(session: Session, table: TableName): Promise<boolean> {
+  const sql = "SELECT WHERE has_any_column_privilege($1::oid, 'SELECT') AND NOT row_security_active($1::oid)";
+  const readable = await session.query(sql, [table.oid]);
+  return readable.length > 0 && (await session.query(`SELECT FROM ${table.sql} LIMIT 1`)).length === 0;
+}

@@ -1,0 +1,192 @@
+import { boundsOf, type Cell, type Column, type Geometry, toJson, toWkb } from "#core";
+import {
+  asDouble,
+  clockOf,
+  digitsOf,
+  fitsFloat32,
+  HAS_OFFSET,
+  LACKS_OFFSET,
+  longerThan,
+  Unfit,
+  wouldChange,
+} from "../../shared/sql/index.js";
+import type { CopyBuffer } from "./copy-buffer.js";
+import { modifiersOf, type NativeType, traitsOf } from "./native-types.js";
+import { daysSince2000, type PutPacked, packedPut } from "./packed-codecs.js";
+
+/** Writes a cell that is not null, or says why it cannot. */
+type Put = (cell: Cell, out: CopyBuffer) => Unfit | undefined;
+
+/** How one column's cells travel. */
+export interface Codec {
+  readonly put: Put;
+  readonly putPacked: PutPacked | undefined;
+  /** What `put` writes is the binary form of the column's own type, so COPY can take it straight in. */
+  readonly direct: boolean;
+  /** A type that takes whatever `put` writes, so that a bad value fails later, as one row. */
+  readonly stagedAs: string;
+  /** SQL that turns a staged value into one for the column. */
+  restore(staged: string): string;
+  /** SQL that is true of a staged value which the server would store as another. */
+  changes?(staged: string): string;
+}
+
+/** Their text may be respelled on the way in, but keeps its meaning. */
+const FAITHFUL_TYPES = new Set(["uuid", "inet", "cidr", "macaddr", "macaddr8", "interval", "xml", "hstore"]);
+
+const HOLDS_NUL = new Unfit("holds a NUL character, which PostgreSQL cannot store in text");
+const OFF_THE_GLOBE = new Unfit("lies outside the longitudes and latitudes that a geography column holds");
+
+export function codecFor(column: Column, type: NativeType, srid: number): Codec {
+  return { putPacked: packedPut(column, type), ...generalCodec(column, type, srid) };
+}
+
+function generalCodec(column: Column, type: NativeType, srid: number): Omit<Codec, "putPacked"> {
+  const fixed = fixedPut(type);
+  if (fixed) return { put: fixed, direct: true, stagedAs: type.bare, restore: (staged) => staged };
+
+  const decode = (staged: string): string => `convert_from(${staged}, 'UTF8')`;
+  const bytes = { direct: true, stagedAs: "bytea" };
+  const text = textPut(column, type);
+  switch (type.name) {
+    case "geometry":
+    case "geography":
+      return { ...bytes, put: shapePut(type, srid), restore: (staged) => `${staged}::${type.bare}` };
+    case "jsonb":
+      // The binary form of jsonb is a version number, 1, and then its text.
+      return {
+        ...bytes,
+        put: (cell, out) => void out.text(`\x01${toJson(cell)}`),
+        restore: (staged) => `${decode(`substr(${staged}, 2)`)}::jsonb`,
+      };
+    case "text":
+    case "varchar":
+    case "bpchar":
+    case "json":
+    case "enum":
+      return { ...bytes, put: text, restore: (staged) => `${decode(staged)}::${type.bare}` };
+    default: {
+      const faithful = FAITHFUL_TYPES.has(type.name) && type.full === type.bare;
+      return {
+        ...bytes,
+        direct: false,
+        put: text,
+        restore: (staged) => `${decode(staged)}::${type.bare}`,
+        changes: faithful ? undefined : (staged): string => isRespelled(decode(staged), type),
+      };
+    }
+  }
+}
+
+function isRespelled(text: string, { name, full }: NativeType): string {
+  const printed = `${text}::${full}::text <> ${text}`;
+  if (name !== "money") return printed;
+  return `CASE WHEN ${text} ~ '^-?[0-9]+([.][0-9]+)?$' THEN ${text}::money::numeric <> ${text}::numeric ELSE ${printed} END`;
+}
+
+function fixedPut(type: NativeType): Put | undefined {
+  const unfit = wouldChange(type.full);
+  const within = (cell: Cell, limit: number): cell is number => Number(cell) >= -limit && Number(cell) < limit;
+  switch (type.name) {
+    case "bool":
+      return (cell, out) => void out.boolean(cell === true);
+    case "int2":
+      return (cell, out) => (within(cell, 2 ** 15) ? void out.int16(cell) : unfit);
+    case "int4":
+      return (cell, out) => (within(cell, 2 ** 31) ? void out.int32(cell) : unfit);
+    case "int8":
+      return (cell, out) => void out.int64(cell as number | bigint);
+    case "float4":
+      return (cell, out) => {
+        const value = asDouble(cell);
+        return value !== undefined && fitsFloat32(value) ? void out.float32(value) : unfit;
+      };
+    case "float8":
+      return (cell, out) => {
+        const value = asDouble(cell);
+        return value === undefined ? unfit : void out.float64(value);
+      };
+    case "numeric":
+      return numericPut(type);
+    case "bytea":
+      return (cell, out) => void out.binary(cell as Uint8Array);
+    case "date":
+      return (cell, out) => void out.int32(daysOf(cell as string));
+    case "time":
+    case "timetz":
+    case "timestamp":
+    case "timestamptz":
+      return clockPut(type);
+    default:
+      return undefined;
+  }
+}
+
+const MOST_WHOLE_DIGITS = 131_072;
+const MOST_PLACES = 16_383;
+
+function numericPut(type: NativeType): Put {
+  const unfit = wouldChange(type.full);
+  const [, scale = MOST_PLACES] = modifiersOf(type);
+  // A negative scale rounds to tens or hundreds.
+  const ending = "0".repeat(Math.max(0, -scale));
+  return (cell, out) => {
+    const digits = digitsOf(cell);
+    if (!digits || digits.whole.length > MOST_WHOLE_DIGITS || digits.places > MOST_PLACES) return unfit;
+    const rounded = digits.fraction.length > Math.max(0, scale) || !(ending + digits.whole).endsWith(ending);
+    return rounded ? unfit : void out.numeric(digits);
+  };
+}
+
+function clockPut(type: NativeType): Put {
+  const unfit = wouldChange(type.full);
+  const [precision = 6] = modifiersOf(type);
+  const zoned = type.name.endsWith("tz");
+  const dated = type.name.startsWith("timestamp");
+  return (cell, out) => {
+    const text = cell as string;
+    const clock = clockOf(dated ? text.slice(11) : text, precision);
+    if (!clock) return unfit;
+    if (zoned !== (clock.offset !== undefined)) return zoned ? LACKS_OFFSET : HAS_OFFSET;
+    const { seconds, microseconds, offset = 0 } = clock;
+    if (dated) {
+      const sinceEpoch = daysOf(text) * 86_400 + seconds - offset;
+      out.int64(BigInt(sinceEpoch) * 1_000_000n + BigInt(microseconds));
+    } else if (!zoned) out.int64(seconds * 1e6 + microseconds);
+    else if (Math.abs(offset) < 16 * 3600) out.timeWithZone(seconds * 1e6 + microseconds, offset);
+    else return unfit;
+    return undefined;
+  };
+}
+
+function textPut(column: Column, type: NativeType): Put {
+  const asJson = column.type === "json";
+  const padded = type.name === "bpchar";
+  const [length = Number.POSITIVE_INFINITY] = padded || type.name === "varchar" ? modifiersOf(type) : [];
+  const unfit = wouldChange(type.full);
+  return (cell, out) => {
+    const text = asJson ? toJson(cell) : (cell as string);
+    if (text.includes("\0")) return HOLDS_NUL;
+    // The server cuts blanks that overhang, and cannot tell a char's own blanks from its padding.
+    if (longerThan(text, length) || (padded && text.endsWith(" "))) return unfit;
+    if (type.name === "interval" && /\.\d{6}0*[1-9]/.test(text)) return unfit;
+    return void out.text(text);
+  };
+}
+
+function shapePut(type: NativeType, srid: number): Put {
+  // PostGIS wraps a geography's stray coordinates round the globe.
+  const isStray = (shape: Geometry): boolean =>
+    boundsOf(shape)?.some((bound, index) => Math.abs(bound) > (index % 2 === 0 ? 180 : 90)) ?? false;
+  const dimensions = traitsOf(type).geometry?.dimensions;
+  return (cell, out) => {
+    const shape = cell as Geometry;
+    if (type.name === "geography" && isStray(shape)) return OFF_THE_GLOBE;
+    return void out.binary(toWkb(shape, { srid, dimensions }));
+  };
+}
+
+function daysOf(date: string): number {
+  const twoDigits = (at: number): number => (date.charCodeAt(at) - 48) * 10 + date.charCodeAt(at + 1) - 48;
+  return daysSince2000(twoDigits(0) * 100 + twoDigits(2), twoDigits(5), twoDigits(8));
+}

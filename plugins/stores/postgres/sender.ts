@@ -1,0 +1,61 @@
+import type { PackedRows, Refusal } from "#core";
+import { type EncodedRows, quoteName, type Sender } from "../../shared/sql/index.js";
+import { CopyBuffer } from "./copy-buffer.js";
+import { isAboutRows } from "./errors.js";
+import type { Session } from "./session.js";
+import { createStage, type Destination, sendStaged } from "./staging.js";
+
+/** Copies rows straight into the table where it can, and otherwise by way of the stage. */
+export class CopySender implements Sender {
+  private staged = false;
+  /** The last COPY's savepoint is released with the next, which saves a round trip. */
+  private holdsSavepoint = false;
+  readonly out: CopyBuffer = new CopyBuffer();
+  private readonly direct: boolean;
+
+  constructor(
+    private readonly session: Session,
+    private readonly destination: Destination,
+    takesCopy: boolean,
+  ) {
+    this.direct = takesCopy && destination.key.length === 0 && destination.fields.every(({ codec }) => codec.direct);
+  }
+
+  async send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]> {
+    const rows = batches.map((batch) => batch.bytes);
+    const count = batches.reduce((sum, batch) => sum + batch.count, 0);
+    if (this.direct && (await this.copy(rows, count))) return [];
+    if (!this.staged) await createStage(this.session, this.destination);
+    this.staged = true;
+    return sendStaged(this.session, this.destination, rows);
+  }
+
+  encodeRow(rows: PackedRows, index: number): Refusal | undefined {
+    const { out } = this;
+    const { fields } = this.destination;
+    out.startRow(fields.length);
+    let at = index * rows.width - 1;
+    for (const { column, codec } of fields) {
+      at++;
+      if (codec.putPacked?.(rows, at, out)) continue;
+      const cell = rows.get(at);
+      const unfit = cell === null ? void out.null() : codec.put(cell, out);
+      if (unfit) return unfit.refusal(index, column.name);
+    }
+    return undefined;
+  }
+
+  /** Stores all of the rows or none. */
+  private async copy(rows: readonly Buffer[], count: number): Promise<boolean> {
+    const { table, fields } = this.destination;
+    const names = fields.map(({ column }) => quoteName(column.name));
+    const release = this.holdsSavepoint ? "RELEASE rows;" : "";
+    const sql = `${release} SAVEPOINT rows; COPY ${table.sql} (${names}) FROM STDIN (FORMAT binary)`;
+    const copied = await this.session.copy(sql, rows).catch((error: unknown) => {
+      if (!isAboutRows(error)) throw error;
+    });
+    this.holdsSavepoint = copied === count;
+    if (copied !== count) await this.session.query("ROLLBACK TO rows; RELEASE rows");
+    return copied === count;
+  }
+}

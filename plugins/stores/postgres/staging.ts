@@ -1,0 +1,179 @@
+// COPY can neither update rows nor go on after a bad one. For that, rows are copied into a temporary table, and a
+// temporary function moves them on and tells which were refused, all in two round trips.
+
+import type { Refusal } from "#core";
+import { quoteName, quoteText } from "../../shared/sql/index.js";
+import type { TableColumn } from "./catalog.js";
+import type { Codec } from "./codecs.js";
+import { CHANGED_STATE, FATAL_STATES, type RowFault, toRefusal } from "./errors.js";
+import type { TableName } from "./names.js";
+import { createSeenKeys, needsSeenKeys, refuseSeenKeys } from "./seen-keys.js";
+import type { Session } from "./session.js";
+
+export interface Field {
+  readonly column: TableColumn;
+  readonly codec: Codec;
+}
+
+/** What is done with the rows of one shape. */
+export interface Destination {
+  readonly table: TableName;
+  readonly fields: readonly Field[];
+  /** Empty unless this is an upsert. */
+  readonly key: readonly string[];
+  readonly keyIsIndexed: boolean;
+  readonly updates: readonly string[];
+}
+
+const STAGE = "pg_temp.tablift_stage";
+const PUT = "pg_temp.tablift_put";
+/** After a failure, rows are tried in runs of this many, and then one by one. Near the best for 1% of bad rows. */
+const RUN = 12;
+
+export const DROP_STAGE = `DROP TABLE IF EXISTS ${STAGE} CASCADE`;
+
+export async function createStage(session: Session, destination: Destination): Promise<void> {
+  const columns = destination.fields.map(({ codec }, index) => `, c${index} ${codec.stagedAs}`).join("");
+  // Plans are made for a few rows and then kept, while the table may grow from nothing: hold them to its key.
+  const settings = ["seqscan", "hashjoin", "mergejoin"].map((plan) => `SET enable_${plan} = off`).join(" ");
+  await session.query(`
+    ${DROP_STAGE};
+    ${watchesKey(destination) ? createSeenKeys(destination.table, destination.key) : ""}
+    CREATE TABLE ${STAGE} (n bigint GENERATED ALWAYS AS IDENTITY (CACHE 10000) ${columns}) ON COMMIT DROP;
+    CREATE FUNCTION ${PUT}(tablift_rows ${STAGE}[])
+    RETURNS TABLE (tablift_n bigint, tablift_state text, tablift_message text, tablift_detail text, tablift_column text)
+    LANGUAGE plpgsql ${destination.keyIsIndexed ? settings : ""} AS ${quoteText(putFunction(destination))}`);
+}
+
+export async function sendStaged(session: Session, to: Destination, rows: readonly Buffer[]): Promise<Refusal[]> {
+  const columns = to.fields.map((_, index) => `c${index}`);
+  await session.copy(`TRUNCATE ${STAGE}; COPY ${STAGE} (${columns}) FROM STDIN (FORMAT binary)`, rows);
+  const faults = await session.query<RowFault>(`
+    SELECT (n - (SELECT min(n) FROM ${STAGE}))::int AS ordinal, state, message, detail, column_name
+    FROM ${PUT}(ARRAY(SELECT s FROM ${STAGE} s ORDER BY n)) AS fault(n, state, message, detail, column_name)`);
+  return faults.map(toRefusal);
+}
+
+/** Writes all of the rows or, if that fails, calls itself with fewer. */
+function putFunction(destination: Destination): string {
+  return `
+    #variable_conflict use_variable
+    DECLARE
+      tablift_size int := cardinality(tablift_rows);
+      tablift_step int := CASE WHEN tablift_size > ${RUN} THEN ${RUN} ELSE 1 END;
+      tablift_updated int := 0;
+      tablift_inserted int;
+    BEGIN
+      BEGIN
+        ${destination.fields.map(refuseChanged).join("")}
+        ${refuseRepeats(destination)}
+        ${refuseRenumbering(destination)}
+        ${update(destination)}
+        ${insert(destination)}
+        GET DIAGNOSTICS tablift_inserted = ROW_COUNT;
+        IF tablift_updated + tablift_inserted <> tablift_size THEN
+          RAISE 'a trigger or rule kept the row out of the table';
+        END IF;
+        RETURN;
+      EXCEPTION WHEN OTHERS OR assert_failure THEN
+        IF SQLSTATE ~ '${FATAL_STATES}' THEN RAISE; END IF;
+        GET STACKED DIAGNOSTICS tablift_state = RETURNED_SQLSTATE, tablift_message = MESSAGE_TEXT,
+          tablift_detail = PG_EXCEPTION_DETAIL, tablift_column = COLUMN_NAME;
+      END;
+      IF tablift_size = 1 THEN
+        tablift_n := tablift_rows[1].n;
+        RETURN NEXT;
+        RETURN;
+      END IF;
+      FOR tablift_at IN 1..tablift_size BY tablift_step LOOP
+        RETURN QUERY SELECT * FROM ${PUT}(tablift_rows[tablift_at : tablift_at + tablift_step - 1]);
+      END LOOP;
+    END`;
+}
+
+const ROWS = "unnest(tablift_rows) AS s";
+
+function refuseChanged({ column, codec }: Field, index: number): string {
+  if (!codec.changes) return "";
+  const message = `is not spelled as a column of type ${column.nativeType} would give it back`;
+  return `
+    IF EXISTS (SELECT FROM ${ROWS} WHERE ${codec.changes(`s.c${index}`)}) THEN
+      RAISE SQLSTATE '${CHANGED_STATE}' USING MESSAGE = ${quoteText(message)}, COLUMN = ${quoteText(column.name)};
+    END IF;`;
+}
+
+function watchesKey({ fields, key }: Destination): boolean {
+  const parts = fields.map(({ column }) => column).filter(({ name }) => key.includes(name));
+  return parts.length === key.length && needsSeenKeys(parts);
+}
+
+function refuseRepeats(destination: Destination): string {
+  if (!watchesKey(destination)) return "";
+  const { fields, key } = destination;
+  const values = key.flatMap((name) =>
+    fields.flatMap((field, index) => (field.column.name === name ? stagedValue(field, index) : [])),
+  );
+  return refuseSeenKeys(key, `SELECT ${values} FROM ${ROWS}`, "tablift_size");
+}
+
+function refuseRenumbering(destination: Destination): string {
+  const { table, fields, key } = destination;
+  const checks = fields.map((field, index) => {
+    const { name, fixed } = field.column;
+    if (!fixed || key.length === 0 || key.includes(name)) return "";
+    const differs = `t.${quoteName(name)} <> ${stagedValue(field, index)}`;
+    return `
+      IF EXISTS (SELECT FROM ${table.sql} t, ${ROWS} WHERE ${matchesKey(destination)} AND ${differs}) THEN
+        RAISE 'is not the id that the row has, and the column is GENERATED ALWAYS' USING COLUMN = ${quoteText(name)};
+      END IF;`;
+  });
+  return checks.join("");
+}
+
+function stagedValue({ codec }: Field, index: number): string {
+  return codec.restore(`s.c${index}`);
+}
+
+/** False if the rows lack a part of the key, for then they are all new. */
+function matchesKey({ fields, key }: Destination): string {
+  const parts = fields.flatMap((field, index) => {
+    const { name, folds, collation } = field.column;
+    if (!key.includes(name)) return [];
+    const [stored, given] = [`t.${quoteName(name)}`, stagedValue(field, index)];
+    // Decoded text has the collation "C", under which the key's index could not be used.
+    const equal = `${stored} = ${given}${collation ? ` COLLATE ${collation}` : ""}`;
+    // A row must not overwrite one whose key differs in letter case alone.
+    return folds ? `${equal} AND ${stored}::text COLLATE "C" = ${given}::text` : equal;
+  });
+  return parts.length === key.length ? parts.join(" AND ") : "false";
+}
+
+function update(destination: Destination): string {
+  const { table, fields, key, updates } = destination;
+  if (key.length === 0) return "";
+  const assignments = fields.flatMap((field, index) => {
+    const { name, sequence, fixed } = field.column;
+    if (fixed || !updates.includes(name) || key.includes(name)) return [];
+    const value = stagedValue(field, index);
+    return [`${quoteName(name)} = ${sequence ? `coalesce(${value}, t.${quoteName(name)})` : value}`];
+  });
+  const where = `WHERE ${matchesKey(destination)}`;
+  const matched =
+    assignments.length === 0
+      ? `SELECT s.n FROM ${table.sql} t, ${ROWS} ${where}`
+      : `UPDATE ${table.sql} t SET ${assignments} FROM ${ROWS} ${where} RETURNING s.n`;
+  // A key that only the model has may match several rows.
+  return `WITH matched AS (${matched}) SELECT count(DISTINCT n) INTO tablift_updated FROM matched;`;
+}
+
+function insert(destination: Destination): string {
+  const { table, fields, key } = destination;
+  const names = fields.map(({ column }) => quoteName(column.name));
+  const values = fields.map((field, index) => {
+    const { sequence } = field.column;
+    const value = stagedValue(field, index);
+    return sequence ? `coalesce(${value}, nextval(${quoteText(sequence)}))` : value;
+  });
+  const isNew = key.length === 0 ? "true" : `NOT EXISTS (SELECT FROM ${table.sql} t WHERE ${matchesKey(destination)})`;
+  return `INSERT INTO ${table.sql} (${names}) OVERRIDING SYSTEM VALUE SELECT ${values} FROM ${ROWS} WHERE ${isNew};`;
+}

@@ -1,0 +1,16 @@
+import { defineStore, type Plugin } from "#core";
+import { prepareThread } from "../../shared/sqlite/threads.js";
+
+export const plugins: readonly Plugin[] = [
+  defineStore({
+    name: "sqlite",
+    description: "a table in a SQLite file, which is created if need be",
+    extensions: [".db", ".sqlite", ".sqlite3"],
+    modes: ["append", "replace", "upsert"],
+    options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for a locked file" } },
+    concurrentWrites: 12,
+    warmUp: prepareThread,
+    begin: async (request) => (await import("./store.js")).begin(request),
+    history: async (context) => (await import("../../shared/sqlite/ledger.js")).history(context),
+  }),
+];

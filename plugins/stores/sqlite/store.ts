@@ -1,0 +1,46 @@
+import {
+  type Column,
+  type ExistingColumn,
+  type Geometry,
+  type LoadPlan,
+  type LoadRequest,
+  type StoreLoad,
+  toWkb,
+} from "#core";
+import { SQL_TYPES } from "../../shared/sqlite/column-types.js";
+import { Connection } from "../../shared/sqlite/connection.js";
+import type { Encoder } from "../../shared/sqlite/encoding.js";
+import type { Flavor, GeometryColumn } from "../../shared/sqlite/flavor.js";
+import { decodeWkb, geometryColumns, otherEncoding, registerGeometry } from "../../shared/sqlite/geometry-columns.js";
+import { beginLoad } from "../../shared/sqlite/load.js";
+import { sameName } from "../../shared/sqlite/sql.js";
+
+export function begin(request: LoadRequest): Promise<StoreLoad> {
+  const connection = new Connection(request);
+  return beginLoad(request, connection, plainFlavor(connection));
+}
+
+function plainFlavor(connection: Connection): Flavor {
+  let shapes: readonly GeometryColumn[] = [];
+  return {
+    geometryColumns,
+    declare,
+    async register(table: string, added: readonly Column[], isNew: boolean): Promise<void> {
+      await registerGeometry(connection, table, added, isNew);
+      shapes = await geometryColumns(connection, table);
+    },
+    encoder({ name, type }: Column, { geometry }: ExistingColumn): Encoder | undefined {
+      if (type !== "geometry") return undefined;
+      if (shapes.some((shape) => sameName(shape.name, name) && shape.decode !== decodeWkb)) throw otherEncoding(name);
+      const options = { dimensions: geometry?.dimensions };
+      return (cell) => toWkb(cell as Geometry, options);
+    },
+  };
+}
+
+/** GDAL cuts an INTEGER to 32 bits unless it is the row id, and a table with shapes is meant for GDAL. */
+function declare({ name, type }: Column, { columns, primaryKey }: LoadPlan): string {
+  const isRowId = primaryKey.length === 1 && primaryKey[0] === name && !columns.some((column) => column.generated);
+  const hasShapes = columns.some((column) => column.type === "geometry");
+  return type === "integer" && hasShapes && !isRowId ? "BIGINT" : SQL_TYPES[type];
+}
