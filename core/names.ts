@@ -1,5 +1,8 @@
 import { distance } from "fastest-levenshtein";
 
+/** Starts the name of each column that tablift adds, such as those of a rejects file. */
+export const OWN_PREFIX = "_tablift_";
+
 /** What is left of a name without letter case, Unicode form and the difference between space, `_` and `-`. */
 export function foldName(name: string): string {
   return name

@@ -1,6 +1,6 @@
+import { LIMIT_OPTIONS, type Limits } from "./contracts/limits.js";
 import type { OptionSpec, OptionValue, PluginDescriptor } from "./contracts/plugin.js";
 import { UsageError } from "./errors.js";
-import { LIMIT_OPTIONS, type Limits } from "./limits.js";
 import { didYouMean } from "./names.js";
 import type { Registry } from "./registry.js";
 

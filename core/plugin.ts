@@ -1,6 +1,7 @@
 // The entry `tablift/plugin`. Whatever is exported here is promised for good.
 export { defineStore } from "./contracts/define-store.js";
 export type { Crs, Dimensions, Geometry, GeometrySpec, GeometryType, Position } from "./contracts/geometry.js";
+export { LIMIT_OPTIONS, type Limits, limitExceeded } from "./contracts/limits.js";
 export { PackedRows } from "./contracts/packed-rows.js";
 export type { OptionSpec, OptionValue } from "./contracts/plugin.js";
 export * from "./contracts/reader.js";
@@ -20,7 +21,6 @@ export { toWkt } from "./geometry/wkt.js";
 export { GRID_OPTIONS, type GridChunk, type GridOptions } from "./grid/chunk.js";
 export { gridToBatches } from "./grid/grid.js";
 export { toJson, toText } from "./json.js";
-export { LIMIT_OPTIONS, type Limits, limitExceeded } from "./limits.js";
 export { didYouMean, distinctNames } from "./names.js";
 export { redact } from "./redact.js";
 export type { Plugin } from "./registry.js";

@@ -1,5 +1,5 @@
-import type { Limits } from "../limits.js";
 import type { GeometrySpec } from "./geometry.js";
+import type { Limits } from "./limits.js";
 import type { PackedRows } from "./packed-rows.js";
 import { membersOf, type PluginContext, type PluginDescriptor } from "./plugin.js";
 import type { Source } from "./source.js";

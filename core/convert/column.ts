@@ -1,6 +1,6 @@
 import type { Column, ColumnType } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
-import { geometrySpecOf } from "../geometry/field.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
 import { ValueProblem } from "./converter.js";
 import { boundOf, choicesOf } from "./model-values.js";

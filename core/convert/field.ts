@@ -1,14 +1,13 @@
 import type { Cell, Value } from "../contracts/values.js";
-import { compileGeometry } from "../geometry/field.js";
 import type { Field } from "../model/model.js";
 import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
 import { fastPath } from "./fast-path.js";
 import { generalConverter } from "./general.js";
+import { compileGeometry } from "./geometry.js";
 import { packedPath } from "./packed-path.js";
 import { columnTypeOf } from "./types.js";
 
 export { columnOf } from "./column.js";
-export { fieldFaults } from "./field-faults.js";
 
 /** A user's type that gives shapes, which then get the checks and the projection of any others. */
 async function customGeometry(field: Field, general: Converter, context: ConvertContext): Promise<Converter> {

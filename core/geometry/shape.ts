@@ -1,4 +1,4 @@
-import type { Dimensions, Geometry, Position } from "../contracts/geometry.js";
+import type { Dimensions, Geometry, GeometryType, Position } from "../contracts/geometry.js";
 import { DataError } from "../errors.js";
 
 export type Bounds = [minX: number, minY: number, maxX: number, maxY: number];
@@ -14,6 +14,12 @@ export const SHAPE_TYPES = [
   "GeometryCollection",
 ] as const;
 
+/** Each type stands at the index that is its number in WKB. */
+export const GEOMETRY_TYPES: readonly GeometryType[] = ["Geometry", ...SHAPE_TYPES];
+
+/** Each stands at the index of the thousands that it adds to a type's number in WKB. */
+export const DIMENSIONS: readonly Dimensions[] = ["XY", "XYZ", "XYM", "XYZM"];
+
 /** How deep collections may lie within collections. It keeps a damaged value from overflowing the stack. */
 export const MAX_DEPTH = 32;
 
@@ -21,6 +27,17 @@ export const MAX_DEPTH = 32;
 export interface TaggedShape {
   readonly geometry: Geometry;
   readonly crs?: string;
+}
+
+/** Whether it is the `type` of a shape, as GeoJSON spells it. */
+export function isShapeType(name: unknown): name is Geometry["type"] {
+  return SHAPE_TYPES.some((type) => type === name);
+}
+
+/** The type of a name in any letter case. */
+export function geometryTypeNamed(name: string): GeometryType | undefined {
+  const wanted = name.toLowerCase();
+  return GEOMETRY_TYPES.find((type) => type.toLowerCase() === wanted);
 }
 
 export function badGeometry(message: string): DataError {

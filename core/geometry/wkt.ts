@@ -2,6 +2,8 @@ import type { Dimensions, Geometry, Position } from "../contracts/geometry.js";
 import {
   badGeometry,
   dimensionsOf,
+  geometryTypeNamed,
+  isShapeType,
   MAX_DEPTH,
   membersOf,
   SHAPE_TYPES,
@@ -58,7 +60,7 @@ export function parseWkt(text: string): TaggedShape {
 
 class WktReader {
   #at = 0;
-  /** Settled by the first tag that states them, or else by the first position. */
+  /** Set by the first tag that states them, or else by the first position. */
   #dimensions: string | undefined;
 
   constructor(private readonly text: string) {}
@@ -73,9 +75,9 @@ class WktReader {
   #shape(depth: number): Geometry {
     if (depth > MAX_DEPTH) throw badGeometry("has collections nested too deeply");
     const [, name = "", suffix] = this.#accept(TAG) ?? [];
-    const type = SHAPE_TYPES.find((candidate) => candidate.toLowerCase() === name.toLowerCase());
-    if (type === undefined) throw badGeometry("is not a point, line or polygon in WKT, WKB, GeoJSON or Esri JSON");
-    if (suffix !== undefined) this.#settle(`XY${suffix.toUpperCase()}`);
+    const type = geometryTypeNamed(name);
+    if (!isShapeType(type)) throw badGeometry("is not a point, line or polygon in WKT, WKB, GeoJSON or Esri JSON");
+    if (suffix !== undefined) this.#useDimensions(`XY${suffix.toUpperCase()}`);
     return withMeasures(this.#body(type, depth), this.#dimensions?.endsWith("M"));
   }
 
@@ -119,11 +121,11 @@ class WktReader {
   #position(): Position {
     const position = [Number(this.#expect(NUMBER, "a number")[1]), Number(this.#expect(NUMBER, "a number")[1])];
     for (let more = this.#accept(NUMBER); more; more = this.#accept(NUMBER)) position.push(Number(more[1]));
-    if (position.length !== this.#dimensions?.length) this.#settle(UNTAGGED_DIMENSIONS[position.length]);
+    if (position.length !== this.#dimensions?.length) this.#useDimensions(UNTAGGED_DIMENSIONS[position.length]);
     return position;
   }
 
-  #settle(dimensions: string | undefined): void {
+  #useDimensions(dimensions: string | undefined): void {
     if (dimensions === undefined) throw badGeometry("has a position with more than four numbers");
     this.#dimensions ??= dimensions;
     if (dimensions !== this.#dimensions) throw badGeometry(`mixes ${this.#dimensions} and ${dimensions} positions`);

@@ -1,8 +1,8 @@
+import { limitExceeded } from "../contracts/limits.js";
 import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
 import { arraysOf } from "../contracts/rows.js";
 import { sizeOf } from "../contracts/size.js";
 import { DataError, UsageError } from "../errors.js";
-import { limitExceeded } from "../limits.js";
 import { Body } from "./body.js";
 import { bareRow, type GridRow, quoteRow } from "./cells.js";
 import { type GridChunk, type GridOptions, RowReader } from "./chunk.js";

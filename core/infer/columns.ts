@@ -1,8 +1,7 @@
 import type { Spelling } from "../convert/converter.js";
 import type { FieldDefinition } from "../model/definition.js";
-import { distinctNames, foldName } from "../names.js";
+import { distinctNames, foldName, OWN_PREFIX } from "../names.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import { OWN_PREFIX } from "../writer/match.js";
 import { ColumnProfile } from "./column-profile.js";
 import type { ShapeProfile } from "./shape-profile.js";
 

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { ExactNumber, TemporalValue } from "../contracts/values.js";
 import { ValueProblem } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
-import { resolveModel } from "../model/resolve.js";
+import { resolveModel } from "../resolve/resolve.js";
 import { traitsOfPlainText, traitsOfText } from "./numerals.js";
 import { inferColumn } from "./profile.test-support.js";
 

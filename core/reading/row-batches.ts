@@ -1,8 +1,8 @@
+import { type Limits, limitExceeded } from "../contracts/limits.js";
 import type { Batch, RecordBatch, RowBatch, UnreadableRecord } from "../contracts/reader.js";
 import type { SourceRows } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
-import { type Limits, limitExceeded } from "../limits.js";
 
 /** The one form in which the core handles a batch. */
 export interface SourceBatch extends RowBatch<SourceRows> {

@@ -4,8 +4,8 @@ import { mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Limits } from "../contracts/limits.js";
 import { DataError } from "../errors.js";
-import type { Limits } from "../limits.js";
 
 /** Lets the next bytes be unpacked while the last are written. */
 const SPOOL_BUFFER = 4 * 1024 * 1024;

@@ -1,4 +1,4 @@
-import { type Limits, limitExceeded } from "../limits.js";
+import { type Limits, limitExceeded } from "../contracts/limits.js";
 
 /** Small files can pack at any ratio and do no harm. */
 const HARMLESS_SIZE = 64 * 1024 * 1024;

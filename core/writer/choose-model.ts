@@ -1,8 +1,8 @@
 import type { ExistingTable } from "../contracts/table.js";
 import type { CheckedModel } from "../model/model.js";
-import { resolveModel } from "../model/resolve.js";
 import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
+import { resolveModel } from "../resolve/resolve.js";
 import { inferModel } from "./inferred-model.js";
 import { settleGeometry } from "./settle-geometry.js";
 import { modelFor } from "./table-model.js";

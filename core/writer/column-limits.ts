@@ -2,8 +2,8 @@ import type { Column, ExistingColumn } from "../contracts/table.js";
 import { type Converter, ValueProblem } from "../convert/converter.js";
 import { compileField } from "../convert/field.js";
 import { toJson } from "../json.js";
-import { modelOfTable } from "../model/from-table.js";
-import { resolveModel } from "../model/resolve.js";
+import { modelOfTable } from "../resolve/from-table.js";
+import { resolveModel } from "../resolve/resolve.js";
 
 const LIMITS = ["minLength", "maxLength", "minimum", "maximum", "enum", "precision", "scale"] as const;
 const NUMERIC: readonly Column["type"][] = ["integer", "number", "decimal"];

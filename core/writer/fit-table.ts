@@ -1,7 +1,7 @@
 import type { Mode } from "../contracts/store.js";
 import type { Column, ExistingColumn, ExistingTable } from "../contracts/table.js";
 import { type Problem, UsageError } from "../errors.js";
-import { sameCrs } from "../geometry/field.js";
+import { sameCrs } from "../geometry/crs/system.js";
 import { didYouMean, foldName } from "../names.js";
 
 const REPROJECT = "to reproject, make that the field's crs, and give the file's as its sourceCrs";

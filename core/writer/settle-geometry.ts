@@ -1,5 +1,5 @@
 import type { ExistingTable } from "../contracts/table.js";
-import { geometrySpecOf } from "../geometry/field.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { CheckedModel, Field } from "../model/model.js";
 import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";

@@ -1,8 +1,8 @@
 import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { ConvertContext, Converter, ValueProblem } from "../convert/converter.js";
+import { compileCoordinate } from "../convert/coordinate.js";
 import { compileField } from "../convert/field.js";
-import { compileCoordinate } from "../geometry/field.js";
 import { toJson } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
 import type { SourceBatch } from "../reading/row-batches.js";

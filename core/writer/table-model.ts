@@ -1,11 +1,11 @@
 import type { ExistingColumn, ExistingTable } from "../contracts/table.js";
 import type { ModelDefinition } from "../model/definition.js";
-import { modelOfTable } from "../model/from-table.js";
 import type { CheckedModel } from "../model/model.js";
-import { resolveModel } from "../model/resolve.js";
 import { foldName } from "../names.js";
 import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
+import { modelOfTable } from "../resolve/from-table.js";
+import { resolveModel } from "../resolve/resolve.js";
 import { headOf, wholeHeaderOf } from "./headers.js";
 import { inferModel } from "./inferred-model.js";
 import { isHeaderless, matchColumns, OWN_PREFIX } from "./match.js";

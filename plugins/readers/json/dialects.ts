@@ -3,12 +3,13 @@ import {
   fromEsriJson,
   fromGeoJson,
   type Geometry,
+  isShapeType,
   isValueRecord,
   TemporalValue,
   type Value,
   type ValueRecord,
 } from "#core";
-import { crsOfGeoJson, GEOMETRY_TYPES, WGS84 } from "./geojson.js";
+import { crsOfGeoJson, WGS84 } from "./geojson.js";
 import { dig, isList, toMembers } from "./objects.js";
 
 export type Envelope = ReadonlyMap<string, Value>;
@@ -59,7 +60,7 @@ function isGeoJsonFeature(object: ValueRecord): boolean {
 }
 
 function isBareGeometry(object: ValueRecord): boolean {
-  const hasType = typeof object.type === "string" && GEOMETRY_TYPES.has(object.type);
+  const hasType = isShapeType(object.type);
   const hasParts = "coordinates" in object || "geometries" in object;
   return hasType && hasParts && Object.keys(object).every((key) => GEOMETRY_KEYS.has(key));
 }

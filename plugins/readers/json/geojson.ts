@@ -1,16 +1,6 @@
 import { toJson, type Value } from "#core";
 import { dig } from "./objects.js";
 
-export const GEOMETRY_TYPES: ReadonlySet<string> = new Set([
-  "Point",
-  "MultiPoint",
-  "LineString",
-  "MultiLineString",
-  "Polygon",
-  "MultiPolygon",
-  "GeometryCollection",
-]);
-
 export const WGS84 = "EPSG:4326";
 
 /** The code in the `crs` member of GeoJSON's 2008 edition. What cannot be made out is kept, for the look-up to refuse. */

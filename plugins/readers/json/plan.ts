@@ -1,6 +1,5 @@
-import { DataError, isValueRecord, type ReadContext, readText, type Source, type Value } from "#core";
+import { DataError, isShapeType, isValueRecord, type ReadContext, readText, type Source, type Value } from "#core";
 import { type Candidate, isNamedAsMetadata, isNamedAsRecords, ranked } from "./candidates.js";
-import { GEOMETRY_TYPES } from "./geojson.js";
 import { childPath, EACH_MEMBER, holderOf, isInside, normalPath, ROOT } from "./paths.js";
 import { JsonStream } from "./stream.js";
 import { type List, leadsThrough, type Survey, Surveyor } from "./survey.js";
@@ -84,7 +83,7 @@ async function looksLikeLines(source: Source, context: ReadContext): Promise<boo
 
 function isFeature({ envelope }: Survey): boolean {
   const type = envelope.get("type");
-  return type === "Feature" || (typeof type === "string" && GEOMETRY_TYPES.has(type));
+  return type === "Feature" || isShapeType(type);
 }
 
 function candidatesOf({ lists, envelope }: Survey): List[] {

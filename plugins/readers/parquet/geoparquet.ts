@@ -1,10 +1,11 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import {
-  type Dimensions,
+  DIMENSIONS,
   fromWkb,
   type Geometry,
   type GeometrySpec,
-  type GeometryType,
+  geometryTypeNamed,
+  isShapeType,
   isValueRecord,
   TabliftError,
   type Value,
@@ -12,15 +13,6 @@ import {
 } from "#core";
 
 const WGS_84 = "EPSG:4326";
-const TYPES: readonly GeometryType[] = [
-  "Point",
-  "MultiPoint",
-  "LineString",
-  "MultiLineString",
-  "Polygon",
-  "MultiPolygon",
-  "GeometryCollection",
-];
 
 export interface GeoColumn extends GeometrySpec {
   readonly isPrimary: boolean;
@@ -55,8 +47,8 @@ export function toShape(value: Value, { encoding }: GeoColumn): Value {
       throw error;
     }
   }
-  const type = TYPES.find((candidate) => candidate.toLowerCase() === encoding);
-  return value === null || !type ? value : ({ type, coordinates: coordinatesOf(value) } as Geometry);
+  const type = geometryTypeNamed(encoding);
+  return value === null || !isShapeType(type) ? value : ({ type, coordinates: coordinatesOf(value) } as Geometry);
 }
 
 function coordinatesOf(value: Value): Value {
@@ -69,9 +61,8 @@ function coordinatesOf(value: Value): Value {
 function specOf(types: Value | undefined): Pick<GeometrySpec, "type" | "dimensions"> {
   const [only, ...others] = Array.isArray(types) ? types : [];
   const [name, suffix = ""] = String(only).split(" ");
-  const type = others.length === 0 ? TYPES.find((candidate) => candidate === name) : undefined;
-  const dimensions = (["XY", "XYZ", "XYM", "XYZM"] satisfies Dimensions[]).find((known) => known === `XY${suffix}`);
-  return type ? { type, dimensions } : { type: "Geometry" };
+  const dimensions = DIMENSIONS.find((known) => known === `XY${suffix}`);
+  return others.length === 0 && isShapeType(name) ? { type: name, dimensions } : { type: "Geometry" };
 }
 
 /** PROJJSON is known by its authority's code alone. Text is a code or WKT. */

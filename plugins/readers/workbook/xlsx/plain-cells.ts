@@ -6,7 +6,7 @@ import { GENERAL } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
 import type { SheetBuilder } from "../sheet-builder.js";
 import { shortNumber } from "./content.js";
-import type { Lookups } from "./rows.js";
+import type { Lookups } from "./lookups.js";
 
 const fourBytes = (text: string): number => Buffer.from(text).readInt32LE();
 const CELL_OPENS = fourBytes("<c r");

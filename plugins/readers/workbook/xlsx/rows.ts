@@ -1,13 +1,13 @@
 import { type GridChunk, type Limits, PackedRows } from "#core";
 import { damaged } from "../faults.js";
-import { GENERAL, type NumberFormat } from "../number-formats.js";
+import { GENERAL } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
 import { fromIsoText } from "../serial-dates.js";
 import type { SheetBuilder } from "../sheet-builder.js";
 import { readRichText, shortNumber, textBetween } from "./content.js";
+import type { Lookups } from "./lookups.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { PlainCells } from "./plain-cells.js";
-import type { SharedStrings } from "./shared-strings.js";
 import { keyOf, type Tags } from "./tags.js";
 import type { Bytes } from "./unpacked.js";
 
@@ -37,15 +37,6 @@ const INLINE_TYPE = keyOf("inlineStr");
 const USUAL_CELL_SIZE = 25;
 /** A cell of a few bytes may stand for a long shared string, so a piece's size does not bound that of its rows. */
 const MOST_CHARACTERS = 1024 * 1024;
-
-/** What cells refer to. */
-export interface Lookups {
-  readonly strings: SharedStrings;
-  /** By style number. */
-  readonly formats: readonly NumberFormat[];
-  /** The workbook asks to be calculated when it is opened, as those do that a library wrote with 0 for each result. */
-  readonly recalculates: boolean;
-}
 
 interface CellContent {
   /** Where its value lies; -1 if it has none. */

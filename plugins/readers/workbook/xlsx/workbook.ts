@@ -6,8 +6,9 @@ import { builtInFormat, type NumberFormat, numberFormat } from "../number-format
 import type { Sheet } from "../sheet.js";
 import { SheetBuilder } from "../sheet-builder.js";
 import { findMerges } from "./find-merges.js";
+import type { Lookups } from "./lookups.js";
 import { attribute, children, Package, type Relationship } from "./package.js";
-import { type Lookups, readRows } from "./rows.js";
+import { readRows } from "./rows.js";
 import { readSharedStrings } from "./shared-strings.js";
 import { unpackedOnce } from "./unpacked.js";
 

@@ -3,8 +3,8 @@ import type { Value } from "../contracts/values.js";
 import { ValueProblem } from "../convert/converter.js";
 import { parseNested } from "../convert/nested.js";
 import { toJson } from "../json.js";
+import type { Constraints, CustomFieldType, FieldDefinition, ModelDefinition } from "../model/definition.js";
 import { foldName } from "../names.js";
-import type { Constraints, CustomFieldType, FieldDefinition, ModelDefinition } from "./definition.js";
 
 /** A JSON column takes any value, which no type of the standard does. Text must be JSON. */
 const ANY_JSON: CustomFieldType = {

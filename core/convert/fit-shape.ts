@@ -1,6 +1,6 @@
 import type { Dimensions, Geometry, GeometrySpec, Position } from "../contracts/geometry.js";
-import { ValueProblem } from "../convert/converter.js";
-import { dimensionsOf, membersOf, pathsOf, withMeasures } from "./shape.js";
+import { dimensionsOf, membersOf, pathsOf, withMeasures } from "../geometry/shape.js";
+import { ValueProblem } from "./converter.js";
 
 /** A well-formed shape as the type that a column holds, or what is wrong with it. */
 export function fitShape(geometry: Geometry, spec: GeometrySpec): Geometry | ValueProblem {

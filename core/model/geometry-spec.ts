@@ -1,10 +1,8 @@
-import type { GeometrySpec, GeometryType } from "../contracts/geometry.js";
+import type { GeometrySpec } from "../contracts/geometry.js";
 import { UsageError } from "../errors.js";
-import type { FieldDefinition } from "../model/definition.js";
+import { dimensionsFrom, GEOMETRY_TYPES, geometryTypeNamed } from "../geometry/shape.js";
 import { didYouMean } from "../names.js";
-import { dimensionsFrom, SHAPE_TYPES } from "./shape.js";
-
-const TYPES: readonly GeometryType[] = [...SHAPE_TYPES, "Geometry"];
+import type { FieldDefinition } from "./definition.js";
 
 /** What a geometry field holds. `Geometry` with no suffix, like no type at all, leaves Z and M to each shape. */
 export function geometrySpecOf(field: FieldDefinition): GeometrySpec {
@@ -12,9 +10,9 @@ export function geometrySpecOf(field: FieldDefinition): GeometrySpec {
   const pointType = field.point?.z === undefined ? "Point" : "PointZ";
   const written = field.geometryType ?? (field.point ? pointType : "Geometry");
   const [, name = "", z, m] = /^(.*?) ?(z)?(m)?$/is.exec(written.trim()) ?? [];
-  const type = TYPES.find((candidate) => candidate.toLowerCase() === name.toLowerCase());
+  const type = geometryTypeNamed(name);
   if (type === undefined) {
-    const hint = `Use one of ${TYPES.join(", ")}, then Z, M or ZM if the shapes have those.${didYouMean(name, TYPES)}`;
+    const hint = `Use one of ${GEOMETRY_TYPES.join(", ")}, then Z, M or ZM if the shapes have those.${didYouMean(name, GEOMETRY_TYPES)}`;
     throw new UsageError("bad-geometry-type", `"${written}" is not a geometry type`, { hint });
   }
   if (type === "Geometry" && !z && !m) return { type, ...crs };

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
-import { checkDefinition } from "./check-definition.js";
+import { checkDefinition } from "../model/check-definition.js";
+import { isValidator } from "../model/checks.js";
+import type { ModelDefinition } from "../model/definition.js";
+import { Findings } from "../model/findings.js";
+import type { CheckedModel } from "../model/model.js";
+import { normalize } from "../model/normalize.js";
 import { checkValues } from "./check-values.js";
-import { isValidator } from "./checks.js";
-import type { ModelDefinition } from "./definition.js";
-import { Findings } from "./findings.js";
-import type { CheckedModel } from "./model.js";
 import { type ModelFile, readModelFile } from "./model-file.js";
-import { normalize } from "./normalize.js";
 
 /** Reads a model if it is a file, and checks it. One error lists every mistake in it. */
 export async function resolveModel(model: string | URL | ModelDefinition): Promise<CheckedModel> {

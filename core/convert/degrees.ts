@@ -1,4 +1,4 @@
-import { ValueProblem } from "../convert/converter.js";
+import { ValueProblem } from "./converter.js";
 
 const PART = String.raw`\d{1,2}(?:[.,]\d+)?`;
 const DEGREES = String.raw`(?<degrees>\d{1,3}(?:[.,]\d+)?)`;

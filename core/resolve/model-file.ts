@@ -3,8 +3,8 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { codeOf, messageOf, UsageError } from "../errors.js";
 import { importerFor } from "../importer.js";
+import { badModel, type Origin } from "../model/findings.js";
 import { redact } from "../redact.js";
-import { badModel, type Origin } from "./findings.js";
 
 /** A model that has not been checked yet. */
 export interface ModelFile extends Origin {

@@ -1,17 +1,11 @@
 import { ExactNumber, type Value } from "../contracts/values.js";
-import {
-  type ConvertContext,
-  type Converter,
-  type DecimalMark,
-  type Spelling,
-  ValueProblem,
-} from "../convert/converter.js";
-import { twoWayNumberReader } from "../convert/number-text.js";
-import { compilePreparation } from "../convert/prepare.js";
-import { type Question, Settler } from "../convert/settling.js";
+import { systemOf } from "../geometry/crs/system.js";
 import type { Field } from "../model/model.js";
-import { systemOf } from "./crs/system.js";
+import { type ConvertContext, type Converter, type DecimalMark, type Spelling, ValueProblem } from "./converter.js";
 import { parseDegrees } from "./degrees.js";
+import { twoWayNumberReader } from "./number-text.js";
+import { compilePreparation } from "./prepare.js";
+import { type Question, Settler } from "./settling.js";
 
 const NOT_A_COORDINATE = new ValueProblem("bad-coordinate", "is not a coordinate");
 const WHICH_MARK: Question<DecimalMark> = {

@@ -1,18 +1,14 @@
 import type { Geometry, GeometrySpec } from "../contracts/geometry.js";
 import { isValueRecord, type Value } from "../contracts/values.js";
-import { type ConvertContext, type Converter, ValueProblem } from "../convert/converter.js";
-import { compilePreparation } from "../convert/prepare.js";
 import { DataError, TabliftError } from "../errors.js";
+import { labelOf, type System, sameSystem, systemOf } from "../geometry/crs/system.js";
+import { parseShape } from "../geometry/parse.js";
+import { Route } from "../geometry/reproject.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
-import { labelOf, type System, sameSystem, systemOf } from "./crs/system.js";
-import { fitShape } from "./fit.js";
-import { parseShape } from "./parse.js";
-import { Route } from "./reproject.js";
-import { geometrySpecOf } from "./spec.js";
-
-export { compileCoordinate } from "./coordinate.js";
-export { sameCrs } from "./crs/system.js";
-export { geometrySpecOf };
+import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
+import { fitShape } from "./fit-shape.js";
+import { compilePreparation } from "./prepare.js";
 
 /** Converts shapes, in any form that `parseShape` reads, to a field's type and coordinate system. */
 export async function compileGeometry(field: Field, context: ConvertContext): Promise<Converter> {

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { scratch } from "../../test/support/cli.js";
 import { ExactNumber } from "../contracts/values.js";
 import { UsageError } from "../errors.js";
-import { defineModel } from "./define.js";
+import { defineModel } from "../model/define.js";
 import { resolveModel } from "./resolve.js";
 
 const fromFile = (content, name = "model.yaml") => resolveModel(join(scratch({ [name]: content }), name));

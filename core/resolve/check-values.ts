@@ -1,13 +1,13 @@
 import { ValueProblem } from "../convert/converter.js";
-import { fieldFaults } from "../convert/field.js";
 import { boundOf } from "../convert/model-values.js";
 import { comparisonOf } from "../convert/order.js";
 import { columnTypeOf } from "../convert/types.js";
 import { UsageError } from "../errors.js";
 import { resolveCrs } from "../geometry/crs/system.js";
-import { geometrySpecOf } from "../geometry/field.js";
-import type { Findings, Path } from "./findings.js";
-import type { Field } from "./model.js";
+import type { Findings, Path } from "../model/findings.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
+import type { Field } from "../model/model.js";
+import { fieldFaults } from "./field-problems.js";
 
 const BOUND_PAIRS = [
   ["minimum", "maximum"],

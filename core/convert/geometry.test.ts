@@ -1,8 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { ExactNumber } from "../contracts/values.js";
-import { ValueProblem } from "../convert/converter.js";
-import { fieldOf } from "../convert/field.test-support.js";
-import { compileCoordinate, compileGeometry, geometrySpecOf } from "./field.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
+import { ValueProblem } from "./converter.js";
+import { compileCoordinate } from "./coordinate.js";
+import { fieldOf } from "./field.test-support.js";
+import { compileGeometry } from "./geometry.js";
 
 const point = (...coordinates) => ({ type: "Point", coordinates });
 const WGS_84 = { crs: "EPSG:4326" };

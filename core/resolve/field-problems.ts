@@ -1,17 +1,17 @@
 import type { ColumnType } from "../contracts/table.js";
 import type { Value } from "../contracts/values.js";
+import { compileConstraints, patternConstraint, schemaConstraint } from "../convert/constraints.js";
+import { ValueProblem } from "../convert/converter.js";
+import { patternOf } from "../convert/dates.js";
+import { BOUNDS, boundOf, categoriesOf, choicesOf, modelCell } from "../convert/model-values.js";
+import { comparisonOf, membership } from "../convert/order.js";
+import { strptimeFault } from "../convert/strptime.js";
+import { zoneNamed } from "../convert/time-zone.js";
+import { columnTypeOf } from "../convert/types.js";
 import { messageOf } from "../errors.js";
 import { toJson } from "../json.js";
 import type { Field } from "../model/model.js";
 import { didYouMean } from "../names.js";
-import { compileConstraints, patternConstraint, schemaConstraint } from "./constraints.js";
-import { ValueProblem } from "./converter.js";
-import { patternOf } from "./dates.js";
-import { BOUNDS, boundOf, categoriesOf, choicesOf, modelCell } from "./model-values.js";
-import { comparisonOf, membership } from "./order.js";
-import { strptimeFault } from "./strptime.js";
-import { zoneNamed } from "./time-zone.js";
-import { columnTypeOf } from "./types.js";
 
 /** A mistake in a model, and the keys that lead to it from the field. */
 export interface FieldFault {

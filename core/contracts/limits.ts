@@ -1,5 +1,5 @@
-import type { OptionSpec } from "./contracts/plugin.js";
-import { DataError } from "./errors.js";
+import { DataError } from "../errors.js";
+import type { OptionSpec } from "./plugin.js";
 
 const MEBI = 1024 * 1024;
 
