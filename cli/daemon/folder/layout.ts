@@ -1,12 +1,9 @@
 import { randomUUID } from "node:crypto";
 import {
   accessSync,
-  closeSync,
   constants,
-  fsyncSync,
   lstatSync,
   mkdirSync,
-  openSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -14,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join, sep } from "node:path";
-import { codeOf, UsageError } from "#library";
+import { codeOf, flushFolder, UsageError } from "#library";
 
 /** Of result files, queued jobs and everything under `.tablift`. */
 export const FORMAT_VERSION = 1;
@@ -74,19 +71,6 @@ export function writeWhole(path: string, text: string, flush = false): void {
   writeFileSync(draft, text, { flag: "wx", flush });
   renameSync(draft, path);
   if (flush) flushFolder(dirname(path));
-}
-
-/** A new name is on disk only when its folder is. */
-function flushFolder(path: string): void {
-  let folder: number | undefined;
-  try {
-    folder = openSync(path, "r");
-    fsyncSync(folder);
-  } catch {
-    // Windows and some shares cannot flush a folder.
-  } finally {
-    if (folder !== undefined) closeSync(folder);
-  }
 }
 
 /** Undefined if it is not there, or was cut short by a power cut. */

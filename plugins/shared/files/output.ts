@@ -3,7 +3,7 @@ import type { Stats } from "node:fs";
 import { type FileHandle, link, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { codeOf, type LoadRequest, UsageError } from "#core";
+import { codeOf, flushFolder, type LoadRequest, UsageError } from "#core";
 
 /** Bytes on their way to a target, which sees none of them before the commit. */
 export interface Output {
@@ -37,7 +37,7 @@ async function fileOutput(path: string, existing: Stats | undefined, mayReplace:
       await file.sync();
       await file.close();
       await (mayReplace ? rename(temporary, path) : renameToNew(temporary, path));
-      await syncFolder(dirname(path));
+      flushFolder(dirname(path));
     },
     async abort(): Promise<void> {
       await file.close();
@@ -56,13 +56,6 @@ async function renameToNew(temporary: string, path: string): Promise<void> {
     await rename(temporary, path);
   }
   await rm(temporary, { force: true });
-}
-
-/** Makes the new name durable where that can be done: Windows and some network drives cannot sync a folder. */
-async function syncFolder(path: string): Promise<void> {
-  const folder = await open(path).catch(() => undefined);
-  await folder?.sync().catch(nothing);
-  await folder?.close();
 }
 
 /** Standard output cannot be taken back, so everything waits in a file until the commit. */

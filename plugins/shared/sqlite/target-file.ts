@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { codeOf, type LoadRequest, messageOf, StoreError, TabliftError } from "#core";
+import { codeOf, flushFolder, type LoadRequest, messageOf, StoreError, TabliftError } from "#core";
 import type { Connection } from "./connection.js";
 import { flushEarly } from "./early-flush.js";
 import { storeErrorOf } from "./errors.js";
@@ -60,7 +60,7 @@ export class TargetFile {
       // SQLite would play the journal of a database that once had this name into the new one.
       for (const suffix of ["-journal", "-wal", "-shm"]) fs.rmSync(this.#path + suffix, { force: true });
       this.#rename(this.#draftPath);
-      syncFolder(dirname(this.#path));
+      flushFolder(dirname(this.#path));
     } catch (error) {
       throw this.#explain(error);
     }
@@ -147,18 +147,5 @@ function tryRemove(path: string): boolean {
     return true;
   } catch {
     return false;
-  }
-}
-
-/** Makes a new name durable. Windows and some file systems cannot sync a folder, which SQLite overlooks too. */
-function syncFolder(folder: string): void {
-  let handle: number | undefined;
-  try {
-    handle = fs.openSync(folder, "r");
-    fs.fsyncSync(handle);
-  } catch {
-    return;
-  } finally {
-    if (handle !== undefined) fs.closeSync(handle);
   }
 }

@@ -2,7 +2,7 @@ import { constants, existsSync, lstatSync, readdirSync, readlinkSync, realpathSy
 import { access, cp, mkdir, open, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf, type LoadRequest, StoreError } from "#core";
+import { codeOf, flushFolder, type LoadRequest, StoreError } from "#core";
 import { busy } from "./errors.js";
 import { takeLock } from "./lock.js";
 
@@ -119,9 +119,9 @@ export class Folder {
   async swap(signal: AbortSignal): Promise<void> {
     const { path, draft, retired } = this.places;
     for (const name of readdirSync(draft)) {
-      if (statSync(join(draft, name)).isFile()) await flush(join(draft, name), "r+");
+      if (statSync(join(draft, name)).isFile()) await flushFile(join(draft, name));
     }
-    await flushFolder(draft);
+    flushFolder(draft);
     this.#assertUnused();
     if (contentsOf(path) !== this.#contents) {
       throw busy(`another program changed ${this.target} during the load`, CLOSE_IT);
@@ -129,7 +129,7 @@ export class Folder {
     signal.throwIfAborted();
     if (existsSync(path)) await this.#move(path, retired);
     await this.#move(draft, path);
-    await flushFolder(dirname(path));
+    flushFolder(dirname(path));
   }
 
   /** Leaves the old geodatabase or the new one. What cannot be cleared away now is left to the next load. */
@@ -191,12 +191,7 @@ function contentsOf(path: string): string {
   return stats.map((stat, index) => `${names[index]} ${stat?.size} ${stat?.mtimeNs}`).join("\n");
 }
 
-async function flush(path: string, flags: string): Promise<void> {
-  const handle = await open(path, flags);
+async function flushFile(path: string): Promise<void> {
+  const handle = await open(path, "r+");
   await handle.sync().finally(() => handle.close());
-}
-
-/** Windows and some file systems cannot. */
-function flushFolder(path: string): Promise<void> {
-  return flush(path, "r").catch(() => {});
 }
