@@ -1,0 +1,6 @@
+name: sales
+fields:
+  - { name: count, type: integer }
+  - { name: day, type: date }
+  - { name: price, type: number }
+  - { name: note, type: string }

@@ -1,0 +1,2 @@
+name: items
+fields: [{ name: id, type: integer }, { name: name }]
