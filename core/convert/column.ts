@@ -2,8 +2,8 @@ import type { Column, ColumnType } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
 import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
-import { ValueProblem } from "./converter.js";
-import { boundOf, choicesOf } from "./model-values.js";
+import type { ValueProblem } from "./converter.js";
+import { boundOf, choicesOf, isCell } from "./model-values.js";
 import { columnTypeOf } from "./types.js";
 
 // Stores may keep decimals and times as text, which does not sort or compare as they do.
@@ -12,7 +12,7 @@ const EQUATABLE: readonly ColumnType[] = [...ORDERED, "string", "boolean"];
 
 /** SQL has no literal for NaN or infinity. */
 function isLiteral(cell: Cell | ValueProblem | undefined): cell is Cell {
-  return cell !== undefined && !(cell instanceof ValueProblem) && (typeof cell !== "number" || Number.isFinite(cell));
+  return isCell(cell) && (typeof cell !== "number" || Number.isFinite(cell));
 }
 
 function limitsOf(field: Field, type: ColumnType): Partial<Column> {

@@ -6,7 +6,7 @@ const SHORT = rejected("too-short");
 const LONG = rejected("too-long");
 const UNLISTED = rejected("not-allowed");
 const MISMATCH = rejected("pattern-mismatch");
-const UNFIT = rejected("schema-mismatch");
+const OFF_SCHEMA = rejected("schema-mismatch");
 
 testCases([
   [
@@ -188,15 +188,15 @@ testCases([
         { n: 2n ** 60n, b: "axa" },
         { n: 2n ** 60n, b: "axa" },
       ],
-      [{ n: "1" }, UNFIT],
-      [{ a: "a".repeat(5000) }, UNFIT],
+      [{ n: "1" }, OFF_SCHEMA],
+      [{ a: "a".repeat(5000) }, OFF_SCHEMA],
     ],
   ],
   [
     { type: "array", constraints: { jsonSchema: { items: [{ type: "string" }] } } },
     [
       ['["a",1]', ["a", 1]],
-      ["[1]", UNFIT],
+      ["[1]", OFF_SCHEMA],
     ],
   ],
 ]);

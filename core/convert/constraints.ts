@@ -2,42 +2,29 @@ import type { Cell } from "../contracts/values.js";
 import { toText } from "../json.js";
 import type { Field } from "../model/model.js";
 import { ValueProblem } from "./converter.js";
-import { BOUNDS, type BoundName, boundOf, choicesOf } from "./model-values.js";
+import { BOUNDS, type BoundName, boundOf, choicesOf, isCell } from "./model-values.js";
 import { comparisonOf, membership } from "./order.js";
 import { countCodePoints } from "./strings.js";
 import { columnTypeOf } from "./types.js";
 
 /** Gets each cell that is not null. */
-export type Constraint = (cell: Cell) => ValueProblem | undefined;
+type Constraint = (cell: Cell) => ValueProblem | undefined;
 
 const MAX_LISTED_CHOICES = 10;
 
-const BOUND_RULES: Readonly<Record<BoundName, { holds(order: number): boolean; fault(bound: string): ValueProblem }>> =
-  {
-    minimum: {
-      holds: (order) => order >= 0,
-      fault: (bound) => new ValueProblem("too-small", `is below the minimum of ${bound}`),
-    },
-    maximum: {
-      holds: (order) => order <= 0,
-      fault: (bound) => new ValueProblem("too-large", `is above the maximum of ${bound}`),
-    },
-    exclusiveMinimum: {
-      holds: (order) => order > 0,
-      fault: (bound) => new ValueProblem("too-small", `is not above the exclusive minimum of ${bound}`),
-    },
-    exclusiveMaximum: {
-      holds: (order) => order < 0,
-      fault: (bound) => new ValueProblem("too-large", `is not below the exclusive maximum of ${bound}`),
-    },
-  };
+const BOUND_RULES: Readonly<Record<BoundName, { holds(order: number): boolean; code: string; breach: string }>> = {
+  minimum: { holds: (order) => order >= 0, code: "too-small", breach: "is below the minimum" },
+  maximum: { holds: (order) => order <= 0, code: "too-large", breach: "is above the maximum" },
+  exclusiveMinimum: { holds: (order) => order > 0, code: "too-small", breach: "is not above the exclusive minimum" },
+  exclusiveMaximum: { holds: (order) => order < 0, code: "too-large", breach: "is not below the exclusive maximum" },
+};
 
 function boundConstraint(field: Field, name: BoundName): Constraint | undefined {
   const bound = boundOf(field, name);
   const compare = comparisonOf(field);
-  if (bound === undefined || bound instanceof ValueProblem || compare === undefined) return undefined;
+  if (!isCell(bound) || compare === undefined) return undefined;
   const rule = BOUND_RULES[name];
-  const broken = rule.fault(toText(bound));
+  const broken = new ValueProblem(rule.code, `${rule.breach} of ${toText(bound)}`);
   const unordered = new ValueProblem(broken.code, `cannot be compared with the bound ${toText(bound)}`);
   return (cell) => {
     const order = compare(cell, bound);
@@ -99,8 +86,8 @@ export async function compileConstraints(field: Field): Promise<Constraint> {
   ].filter((constraint) => constraint !== undefined);
   return (cell) => {
     for (const constraint of constraints) {
-      const fault = constraint(cell);
-      if (fault) return fault;
+      const problem = constraint(cell);
+      if (problem) return problem;
     }
     return undefined;
   };

@@ -15,7 +15,7 @@ export interface Spelling {
 export class ValueProblem {
   /**
    * @param message The reason, which does not repeat the field or the value: `is not a whole number`.
-   * @param scope `value` rejects the row. `unsettled` means that the value reads in two ways, and no value so far
+   * @param scope `value` rejects the row. `ambiguous` means that the value reads in two ways, and no value so far
    * has shown which. `conflict` means that it contradicts an earlier one. The messages of both name the flag.
    */
   constructor(
@@ -36,7 +36,7 @@ export interface Converter {
   /** Applies missing values, transforms, the default, the type and every constraint but `unique`. */
   convert(value: Value | undefined): Cell | ValueProblem;
   readonly takePacked?: TakePacked;
-  /** Learns from a value further on in the file, and tells whether the spelling is settled now. */
+  /** Learns from a value further on in the file, and tells whether the spelling is detected by now. */
   observe?(value: Value | undefined): boolean;
   /** What has been stated or learned so far. */
   spelling?(): Spelling;
@@ -48,4 +48,14 @@ export interface ConvertContext extends Spelling {
   /** The coordinate system of the values, if the option, the field or the source says. */
   readonly sourceCrs?: string;
   warn(warning: Problem): void;
+}
+
+/** A converter of values that can be spelled in two ways, which learns the spelling by converting them. */
+export function converterWith(convert: Converter["convert"], spelling: () => Spelling): Converter {
+  function observe(value: Value | undefined): boolean {
+    convert(value);
+    const { dateOrder, decimal } = spelling();
+    return dateOrder !== undefined || decimal !== undefined;
+  }
+  return { convert, spelling, observe };
 }

@@ -1,19 +1,14 @@
 import { ExactNumber, type Value } from "../contracts/values.js";
 import { systemOf } from "../geometry/crs/system.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type Converter, type DecimalMark, type Spelling, ValueProblem } from "./converter.js";
+import { type ConvertContext, type Converter, converterWith, type DecimalMark, ValueProblem } from "./converter.js";
 import { parseDegrees } from "./degrees.js";
 import { twoWayNumberReader } from "./number-text.js";
+import { DECIMAL_MARK } from "./numbers.js";
 import { compilePreparation } from "./prepare.js";
-import { type Question, Settler } from "./settling.js";
+import { SpellingDetector } from "./spelling.js";
 
 const NOT_A_COORDINATE = new ValueProblem("bad-coordinate", "is not a coordinate");
-const WHICH_MARK: Question<DecimalMark> = {
-  ways: ["point", "comma"],
-  flag: "--decimal",
-  codes: { unsettled: "ambiguous-number", conflict: "mixed-decimal-marks" },
-  describe: { point: "is a coordinate with a decimal point", comma: "is a coordinate with a decimal comma" },
-};
 const PLAIN = /^-?\d+\.\d+$/;
 
 /** Converts one column of a `point` to numbers, and an empty cell to null. */
@@ -26,16 +21,16 @@ export async function compileCoordinate(
   const crs = context.sourceCrs ?? field.sourceCrs ?? field.crs;
   const geographic = crs === undefined ? undefined : systemOf(crs).crs.geographic;
   const stated = field.decimalChar === undefined ? context.decimal : markOf(field.decimalChar);
-  const settler = new Settler(WHICH_MARK);
+  const detector = new SpellingDetector(DECIMAL_MARK);
   const readBothWays = twoWayNumberReader("sign");
   const inDegrees = geographic === true && axis !== "z";
 
   function readNumeral(text: string): string | ValueProblem | undefined {
-    if (PLAIN.test(text) && (inDegrees || (stated ?? settler.way) === "point")) return text;
+    if (PLAIN.test(text) && (inDegrees || (stated ?? detector.detected) === "point")) return text;
     const readings = readBothWays(text);
     // No longitude or latitude runs to thousands, so a mark in one never groups digits.
     if (inDegrees && /^[^.,]*[.,]\d*$/.test(text)) return readings[markOf(text)];
-    return stated ? readings[stated] : settler.choose(text, readings);
+    return stated ? readings[stated] : detector.choose(text, readings);
   }
 
   function readText(text: string): number | ValueProblem {
@@ -53,14 +48,7 @@ export async function compileCoordinate(
     return isNumber ? finite(Number(prepared)) : NOT_A_COORDINATE;
   }
 
-  return {
-    convert,
-    spelling: (): Spelling => ({ decimal: stated ?? settler.way }),
-    observe(value: Value | undefined): boolean {
-      convert(value);
-      return (stated ?? settler.way) !== undefined;
-    },
-  };
+  return converterWith(convert, () => ({ decimal: stated ?? detector.detected }));
 }
 
 function markOf(text: string): DecimalMark {

@@ -1,8 +1,8 @@
 import { addDays, isoDate, monthNamed, weekdayNamed, weekdayOf } from "./calendar.js";
-import type { Readings } from "./settling.js";
+import type { Readings } from "./spelling.js";
 import { readTime } from "./time-text.js";
 
-export type DateReadings = Readings<"dmy" | "mdy">;
+type DateReadings = Readings<"dmy" | "mdy">;
 
 /** No date or time is this long, and the patterns below are quick only on short text. */
 export const MAX_TEMPORAL_LENGTH = 100;
@@ -27,7 +27,7 @@ const COMPACT_DATE_AND_TIME = /^(\d{8})T(\d\d)(\d\d)(\d\d)/;
 /** As C and the `date` command write it: `May  3 10:15:00 2026`. */
 const TIME_BEFORE_YEAR = /^([a-z]+ +\d\d?) (\d\d:\d\d.*) (\d{4})$/i;
 
-/** Reads the spellings that leave no doubt about which number is the day. */
+/** Reads the spellings in which only one number can be the day. */
 function readClearDate(text: string): string | undefined {
   const numbers = YEAR_FIRST.exec(text);
   if (numbers) return isoDate(Number(numbers[1]), Number(numbers[3]), Number(numbers[4]));

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { TemporalValue } from "../contracts/values.js";
-import { INEXACT, outcome, rejected, SEEDED, testCases, UNSETTLED, WRONG } from "./field.test-support.js";
+import { AMBIGUOUS, INEXACT, outcome, rejected, SEEDED, testCases, WRONG } from "./field.test-support.js";
 
 const MAY_3 = "2026-05-03";
 const stored = (text: string) => new TemporalValue(text);
@@ -34,7 +34,7 @@ testCases([
       ["05/05/2026", "2026-05-05"],
       ["2000-02-29", "2000-02-29"],
       ["0001-01-01", "0001-01-01"],
-      ["03.05.2026", UNSETTLED],
+      ["03.05.2026", AMBIGUOUS],
       ["1900-02-29", WRONG],
       ["30 February 2026", WRONG],
       ["0000-01-01", WRONG],
@@ -166,7 +166,7 @@ testCases([
       ["2026-12-31T24:00:00", "2027-01-01T00:00:00"],
       [stored(MAY_3), "2026-05-03T00:00:00"],
       [new Date("2026-05-03T10:15:00.250+02:00"), "2026-05-03T08:15:00.25Z"],
-      ["03/05/2026 10:15", UNSETTLED],
+      ["03/05/2026 10:15", AMBIGUOUS],
       ["2026-05-03T25:00:00", WRONG],
       [46145.5, WRONG],
       [1777803300, WRONG],
@@ -260,7 +260,7 @@ it("gives back any date as Intl writes it in many countries", () =>
       const text = instant.toLocaleDateString(locale, { year: "numeric", month, day: "numeric", timeZone: "UTC" });
       const iso = instant.toISOString().slice(0, 10);
       expect(await outcome({ type: "date" }, text, { dateOrder })).toBe(iso);
-      expect([iso, UNSETTLED]).toContainEqual(await outcome({ type: "date" }, text));
+      expect([iso, AMBIGUOUS]).toContainEqual(await outcome({ type: "date" }, text));
     }),
     SEEDED,
   ));

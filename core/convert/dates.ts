@@ -3,16 +3,16 @@ import type { Field } from "../model/model.js";
 import { type ConvertContext, type DateOrder, ValueProblem } from "./converter.js";
 import { MAX_TEMPORAL_LENGTH, readDateTime, readYearMonth } from "./date-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
-import { type Question, Settler } from "./settling.js";
+import { type Ambiguity, SpellingDetector } from "./spelling.js";
 import { strptime } from "./strptime.js";
 import { offsetOf, readTime } from "./time-text.js";
 import { zoneNamed } from "./time-zone.js";
 import { instantText, scalarText } from "./typed-values.js";
 
-const DAY_ORDER: Question<"dmy" | "mdy"> = {
-  ways: ["dmy", "mdy"],
+const DAY_ORDER: Ambiguity<"dmy" | "mdy"> = {
+  choices: ["dmy", "mdy"],
   flag: "--date-order",
-  codes: { unsettled: "ambiguous-date", conflict: "mixed-date-orders" },
+  codes: { ambiguous: "ambiguous-date", conflict: "mixed-date-orders" },
   describe: { dmy: "has the day first", mdy: "has the month first" },
 };
 const MIDNIGHT = "T00:00:00";
@@ -62,10 +62,10 @@ function dateReader(field: Field, context: ConvertContext, type: "date" | "datet
   }
   const stated = field.dateOrder ?? context.dateOrder;
   if (stated !== undefined) return statedOrderReader(stated, noun);
-  const settler = new Settler(DAY_ORDER);
+  const detector = new SpellingDetector(DAY_ORDER);
   return {
-    spelling: () => ({ dateOrder: settler.way }),
-    read: (text) => settler.choose(text, readDateTime(text)) ?? whyUnreadable(text, noun),
+    spelling: () => ({ dateOrder: detector.detected }),
+    read: (text) => detector.choose(text, readDateTime(text)) ?? whyUnreadable(text, noun),
   };
 }
 

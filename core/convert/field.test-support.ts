@@ -30,7 +30,7 @@ export function rejected(code: string) {
 
 export const WRONG = rejected("wrong-type");
 export const INEXACT = rejected("inexact");
-export const UNSETTLED = rejected("ambiguous");
+export const AMBIGUOUS = rejected("ambiguous");
 
 /** What a column that holds only this value makes of it. */
 export async function outcome(sketch: Sketch, value: unknown, options?: Options) {

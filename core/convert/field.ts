@@ -20,7 +20,7 @@ async function customGeometry(field: Field, general: Converter, context: Convert
   };
 }
 
-/** Compiles a field, in which `fieldFaults` finds nothing wrong, for the values of one table. */
+/** Compiles a field that `resolveModel` has checked, for the values of one table. */
 export async function compileField(field: Field, context: ConvertContext): Promise<Converter> {
   if (field.type === "geometry") return compileGeometry(field, context);
   const general = await generalConverter(field, context);

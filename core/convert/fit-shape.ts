@@ -9,7 +9,7 @@ export function fitShape(geometry: Geometry, spec: GeometrySpec): Geometry | Val
   const dimensions = dimensionsOf(fitted);
   if (dimensions === undefined) return fitted;
   if (spec.dimensions !== undefined && dimensions !== spec.dimensions) return wrongDimensions(dimensions, spec);
-  return numberFault(fitted, dimensions) ?? pathFault(fitted) ?? fitted;
+  return numberProblem(fitted, dimensions) ?? pathProblem(fitted) ?? fitted;
 }
 
 /** Between a single shape and a Multi shape of one part, which loses nothing either way. */
@@ -36,7 +36,7 @@ function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec): ValueProbl
 }
 
 /** A measure may be missing, which is NaN. No other number may. */
-function numberFault(geometry: Geometry, dimensions: Dimensions): ValueProblem | undefined {
+function numberProblem(geometry: Geometry, dimensions: Dimensions): ValueProblem | undefined {
   const axes = dimensions.replace("M", "").length;
   for (const path of pathsOf(geometry)) {
     for (const position of path) {
@@ -49,7 +49,7 @@ function numberFault(geometry: Geometry, dimensions: Dimensions): ValueProblem |
   return undefined;
 }
 
-function pathFault(geometry: Geometry): ValueProblem | undefined {
+function pathProblem(geometry: Geometry): ValueProblem | undefined {
   switch (geometry.type) {
     case "Point":
     case "MultiPoint":
@@ -59,13 +59,13 @@ function pathFault(geometry: Geometry): ValueProblem | undefined {
         ? new ValueProblem("bad-geometry", "has a line of one point")
         : undefined;
     case "Polygon":
-      return geometry.coordinates.map(ringFault).find(Boolean);
+      return geometry.coordinates.map(ringProblem).find(Boolean);
     default:
-      return membersOf(geometry).map(pathFault).find(Boolean);
+      return membersOf(geometry).map(pathProblem).find(Boolean);
   }
 }
 
-function ringFault(ring: Position[]): ValueProblem | undefined {
+function ringProblem(ring: Position[]): ValueProblem | undefined {
   const [first = [], last = []] = [ring[0], ring.at(-1)];
   if (first[0] !== last[0] || first[1] !== last[1]) {
     return new ValueProblem(

@@ -1,7 +1,7 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import { compileConstraints } from "./constraints.js";
-import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
+import { type ConvertContext, type Converter, converterWith, ValueProblem } from "./converter.js";
 import { modelCell } from "./model-values.js";
 import { compilePreparation } from "./prepare.js";
 import { parserOf } from "./types.js";
@@ -27,14 +27,5 @@ export async function generalConverter(field: Field, context: ConvertContext): P
     return cell instanceof ValueProblem ? cell : (check(cell) ?? cell);
   }
 
-  if (spelling === undefined) return { convert };
-  return {
-    convert,
-    spelling,
-    observe(value: Value | undefined): boolean {
-      convert(value);
-      const { dateOrder, decimal } = spelling();
-      return dateOrder !== undefined || decimal !== undefined;
-    },
-  };
+  return spelling === undefined ? { convert } : converterWith(convert, spelling);
 }

@@ -16,7 +16,7 @@ async function convert(value, sketch = {}, sourceCrs = sketch.crs) {
   return { cell: converter.convert(value), warnings, converter };
 }
 const cellOf = async (...args) => (await convert(...args)).cell;
-const fault = (code, words = "") => expect.objectContaining({ code, message: expect.stringContaining(words) });
+const problem = (code, words = "") => expect.objectContaining({ code, message: expect.stringContaining(words) });
 
 describe("forms", () => {
   const hex = "0101000000000000000000f03f0000000000000040";
@@ -69,13 +69,13 @@ describe("forms", () => {
     { name: "x" },
     7,
   ])("rejects non-shape %#", async (value) => {
-    expect(await cellOf(value)).toEqual(fault("bad-geometry"));
+    expect(await cellOf(value)).toEqual(problem("bad-geometry"));
   });
 
   it("applies missing values, the default and required", async () => {
     expect(await cellOf("NA", { missingValues: ["NA"] })).toBeNull();
     expect(await cellOf(null, { default: "POINT(1 2)" })).toEqual(point(1, 2));
-    expect(await cellOf(" ", { constraints: { required: true } })).toEqual(fault("required"));
+    expect(await cellOf(" ", { constraints: { required: true } })).toEqual(problem("required"));
   });
 });
 
@@ -90,12 +90,12 @@ describe("types", () => {
   });
 
   it.each([
-    ["MULTIPOINT(1 2,3 4)", "Point", fault("geometry-type", "geometryType: MultiPoint")],
-    ["POINT(1 2)", "Polygon", fault("geometry-type")],
-    [point(1, 2, 3), "Point", fault("geometry-dimensions", "geometryType: PointZ")],
-    [point(1, 2), "PointZ", fault("geometry-dimensions")],
-    ["POINTM(1 2 3)", "PointZ", fault("geometry-dimensions", "PointM")],
-    ["MULTIPOLYGON(((0 0,1 0,1 1,0 1)))", "Geometry", fault("open-ring")],
+    ["MULTIPOINT(1 2,3 4)", "Point", problem("geometry-type", "geometryType: MultiPoint")],
+    ["POINT(1 2)", "Polygon", problem("geometry-type")],
+    [point(1, 2, 3), "Point", problem("geometry-dimensions", "geometryType: PointZ")],
+    [point(1, 2), "PointZ", problem("geometry-dimensions")],
+    ["POINTM(1 2 3)", "PointZ", problem("geometry-dimensions", "PointM")],
+    ["MULTIPOLYGON(((0 0,1 0,1 1,0 1)))", "Geometry", problem("open-ring")],
   ])("rejects %j as a %s", async (value, geometryType, expected) => {
     expect(await cellOf(value, { geometryType })).toEqual(expected);
   });
@@ -126,13 +126,13 @@ describe("systems", () => {
   });
 
   it("rejects a value that names an unknown one", async () => {
-    expect(await cellOf("SRID=999999;POINT(1 2)", WGS_84)).toEqual(fault("unknown-crs"));
+    expect(await cellOf("SRID=999999;POINT(1 2)", WGS_84)).toEqual(problem("unknown-crs"));
   });
 
   it("passes shapes unprojected into a field with none, but does not mix systems there", async () => {
     const { cell, warnings, converter } = await convert("SRID=3857;POINT(5000 6000)");
     expect([cell, warnings]).toEqual([point(5000, 6000), ["crs-not-kept"]]);
-    expect(converter.convert("SRID=4326;POINT(1 2)")).toEqual(fault("mixed-crs"));
+    expect(converter.convert("SRID=4326;POINT(1 2)")).toEqual(problem("mixed-crs"));
   });
 
   it("changes no digit between systems that are the same on the ground", async () => {
@@ -152,7 +152,7 @@ describe("systems", () => {
     [point(0, 90), "4326", "3857", "EPSG:3857"],
     ["LINESTRING(0 0,181 0)", "4326", "4326", "(181, 0)"],
   ])("rejects %j from %s to %s", async (value, from, crs, words) => {
-    expect(await cellOf(value, { crs }, from)).toEqual(fault("out-of-range", words));
+    expect(await cellOf(value, { crs }, from)).toEqual(problem("out-of-range", words));
   });
 
   it.each(["EPSG:3857", "EPSG:32633"])("warns of what look like degrees in %s", async (crs) => {

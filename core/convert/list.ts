@@ -19,7 +19,7 @@ export function listParser(items: Parser, delimiter: string, keepsBlanks: boolea
   return {
     spelling: items.spelling,
     parse(value: Value): Cell | ValueProblem {
-      // Every item is parsed before any fault is reported, because a later one may settle an earlier one's spelling.
+      // Every item is parsed before any problem is reported, because a later one may show an earlier one's spelling.
       const values = itemsOf(value, delimiter);
       const results = values.map(parseItem);
       const cells: Cell[] = [];

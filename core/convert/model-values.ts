@@ -1,5 +1,6 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
+import { unlabelled } from "../model/normalize.js";
 import { ValueProblem } from "./converter.js";
 import { wrongType } from "./parser.js";
 import { keepsBlanks, PLAIN_CONTEXT, parserOf, withoutFormat } from "./types.js";
@@ -28,12 +29,15 @@ export function boundOf(field: Field, name: BoundName): Cell | ValueProblem | un
   return modelCell({ ...field, precision: undefined, scale: undefined }, bound);
 }
 
-export function categoriesOf({ categories }: Field): Value[] | undefined {
-  return categories?.map((category) => (typeof category === "object" ? category.value : category));
+/** Whether a model's value is there and was read. */
+export function isCell(cell: Cell | ValueProblem | undefined): cell is NonNullable<Cell> {
+  return cell !== undefined && cell !== null && !(cell instanceof ValueProblem);
 }
 
 /** The only cells that the field allows, if it lists them. An enum is a subset of any categories. */
 export function choicesOf(field: Field): Cell[] | undefined {
-  const cells = (field.constraints.enum ?? categoriesOf(field))?.map((choice) => modelCell(field, choice));
-  return cells?.filter((cell): cell is Cell => cell !== null && !(cell instanceof ValueProblem));
+  const cells = (field.constraints.enum ?? field.categories?.map(unlabelled))?.map((choice) =>
+    modelCell(field, choice),
+  );
+  return cells?.filter(isCell);
 }

@@ -20,13 +20,13 @@ function isScalar(value: unknown): boolean {
 }
 
 /** Why a value cannot be written as JSON without loss, if it cannot. Library users can hand in anything. */
-export function nestedFault(value: unknown, depth = 0): ValueProblem | undefined {
+export function nestedProblem(value: unknown, depth = 0): ValueProblem | undefined {
   if (typeof value === "string") return value.isWellFormed() ? undefined : ILL_FORMED;
   if (!Array.isArray(value) && !isValueRecord(value)) return isScalar(value) ? undefined : NOT_DATA;
   if (depth >= MAX_DEPTH) return TOO_DEEP;
-  for (const member of Array.isArray(value) ? value : Object.entries(value).flat()) {
-    const fault = nestedFault(member, depth + 1);
-    if (fault) return fault;
+  for (const member of Array.isArray(value) ? value : [...Object.keys(value), ...Object.values(value)]) {
+    const problem = nestedProblem(member, depth + 1);
+    if (problem) return problem;
   }
   return undefined;
 }
@@ -72,7 +72,7 @@ function readJson(text: string): Value | ValueProblem {
 /** A nested value as it is, or from its JSON text. */
 export function parseNested(value: Value): Cell | ValueProblem {
   const nested = typeof value === "string" ? readJson(value) : value;
-  return nested instanceof ValueProblem ? nested : (nestedFault(nested) ?? nested);
+  return nested instanceof ValueProblem ? nested : (nestedProblem(nested) ?? nested);
 }
 
 export function parseObject(value: Value): Cell | ValueProblem {

@@ -1,11 +1,11 @@
 import type { DecimalMark } from "./converter.js";
-import type { Readings } from "./settling.js";
+import type { Readings } from "./spelling.js";
 
 /** What may stand around the digits: a sign alone; also a currency or accountants' brackets; or any text. */
 export type Surroundings = "sign" | "money" | "anything";
 
 /** Gives the number in a text as JavaScript spells it (`-1234.50`, `1e5`), with every digit kept. */
-export type NumberReader = (text: string) => string | undefined;
+type NumberReader = (text: string) => string | undefined;
 
 const SPACES = [" ", "\u00a0", "\u202f", "\u2009"];
 const APOSTROPHES = ["'", "\u2019"];

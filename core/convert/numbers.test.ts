@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { ExactNumber, TemporalValue } from "../contracts/values.js";
-import { converterOf, INEXACT, outcome, SEEDED, testCases, UNSETTLED, WRONG } from "./field.test-support.js";
+import { AMBIGUOUS, converterOf, INEXACT, outcome, SEEDED, testCases, WRONG } from "./field.test-support.js";
 
 const noisy = { noisyNumbers: true };
 
@@ -48,7 +48,7 @@ testCases([
       [true, WRONG],
       [[1], WRONG],
       [new TemporalValue("2026-05-03"), WRONG],
-      ["1,234", UNSETTLED],
+      ["1,234", AMBIGUOUS],
     ],
   ],
   [
@@ -98,8 +98,8 @@ testCases([
       [new ExactNumber("1e999"), INEXACT],
       ["1e-999", INEXACT],
       ["1.2345e-322", INEXACT],
-      ["1.234", UNSETTLED],
-      ["1,234", UNSETTLED],
+      ["1.234", AMBIGUOUS],
+      ["1,234", AMBIGUOUS],
       ["1,23.4", WRONG],
       ["1.2.3", WRONG],
       ["1,234.567,8", WRONG],
@@ -277,8 +277,8 @@ it("gives back any decimal from any spelling, and with no option is right or ask
     fc.asyncProperty(fc.stringMatching(/^-?[1-9]\d{0,24}(\.\d{0,6}[1-9])?$/), spellings, async (plain, spelling) => {
       const text = spell(plain, spelling);
       expect(await outcome({ type: "decimal" }, text, { decimal: spelling.style[0] })).toBe(plain);
-      const isDoubtful = /^\D*\d{1,3}[.,]\d{3}\D*$/.test(text);
-      expect(await outcome({ type: "decimal" }, text)).toEqual(isDoubtful ? UNSETTLED : plain);
+      const isAmbiguous = /^\D*\d{1,3}[.,]\d{3}\D*$/.test(text);
+      expect(await outcome({ type: "decimal" }, text)).toEqual(isAmbiguous ? AMBIGUOUS : plain);
     }),
     SEEDED,
   ));

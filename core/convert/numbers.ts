@@ -4,13 +4,13 @@ import { type ConvertContext, type DecimalMark, type Spelling, ValueProblem } fr
 import { digitsOf, exactDouble, fractionLength, plainText, wholeLength } from "./digits.js";
 import { currencyIn, numberReader, type Surroundings, twoWayNumberReader } from "./number-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
-import { type Question, Settler } from "./settling.js";
+import { type Ambiguity, SpellingDetector } from "./spelling.js";
 import { typedNumeral, withoutNoise } from "./typed-values.js";
 
-const DECIMAL_MARK: Question<DecimalMark> = {
-  ways: ["point", "comma"],
+export const DECIMAL_MARK: Ambiguity<DecimalMark> = {
+  choices: ["point", "comma"],
   flag: "--decimal",
-  codes: { unsettled: "ambiguous-number", conflict: "mixed-decimal-marks" },
+  codes: { ambiguous: "ambiguous-number", conflict: "mixed-decimal-marks" },
   describe: { point: "needs a decimal point", comma: "needs a decimal comma" },
 };
 const MARKS: Readonly<Record<string, DecimalMark>> = { ".": "point", ",": "comma" };
@@ -49,9 +49,12 @@ function textReader(field: Field, context: ConvertContext, notANumber: ValueProb
     const unreadable = wrongType(`${notANumber.message} with "${decimalChar}" as the decimal mark`);
     return { read: (text) => read(text) ?? unreadable, spelling: () => ({ decimal: MARKS[decimalChar] }) };
   }
-  const settler = new Settler(DECIMAL_MARK);
+  const detector = new SpellingDetector(DECIMAL_MARK);
   const read = twoWayNumberReader(surroundingsOf(field));
-  return { read: (text) => settler.choose(text, read(text)) ?? notANumber, spelling: () => ({ decimal: settler.way }) };
+  return {
+    read: (text) => detector.choose(text, read(text)) ?? notANumber,
+    spelling: () => ({ decimal: detector.detected }),
+  };
 }
 
 /** Currency signs are dropped, which loses nothing only while they are all the same. Warns once if they are not. */
@@ -125,7 +128,8 @@ export function decimalParser(field: Field, context: ConvertContext): Parser {
   });
 }
 
-function nonFinite(text: string): number | undefined {
+/** The number that `NaN`, `INF` or `-Infinity` spells. Undefined for any other text. */
+export function nonFinite(text: string): number | undefined {
   if (/^nan$/i.test(text)) return Number.NaN;
   if (!/^[+-]?inf(?:inity)?$/i.test(text)) return undefined;
   return text.startsWith("-") ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;

@@ -7,7 +7,7 @@ import { offsetOf } from "./time-text.js";
 import { columnTypeOf } from "./types.js";
 
 /** Negative, zero or positive; NaN where neither cell comes first and they are not equal. */
-export type Comparison = (left: Cell, right: Cell) => number;
+type Comparison = (left: Cell, right: Cell) => number;
 
 function comparePlain<Scalar extends string | number | bigint>(left: Scalar, right: Scalar): number {
   if (left < right) return -1;

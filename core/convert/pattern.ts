@@ -5,7 +5,7 @@ import { isBeyondRe2, toJavaScript, toRe2 } from "./pattern-syntax.js";
 
 const MOST_MS_FOR_A_VALUE = 2000;
 
-export interface Pattern {
+interface Pattern {
   /** Whether it matches anywhere in the text. */
   test(text: string): boolean;
   testExact(text: string): boolean;

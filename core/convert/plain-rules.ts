@@ -20,7 +20,7 @@ export interface Range {
   readonly high: number;
 }
 
-export type PlainRule =
+type PlainRule =
   /** The values that the field is likely to hold. The general converter says what they mean. */
   | { readonly kind: "words"; readonly words: readonly Value[] }
   /** Text that is its own cell unless it is `missing`. */

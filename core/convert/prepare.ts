@@ -4,7 +4,8 @@ import type { Transform } from "../model/definition.js";
 import type { Field } from "../model/model.js";
 import { ValueProblem } from "./converter.js";
 import { scalarText } from "./typed-values.js";
-import { keepsBlanks } from "./types.js";
+import { columnTypeOf, keepsBlanks } from "./types.js";
+import { guarded } from "./user-function.js";
 
 const TEXT_TRANSFORMS = {
   trim: (text: string): string => text.trim(),
@@ -36,28 +37,34 @@ function emptier(field: Field): (value: Value | undefined) => Value {
   };
 }
 
-function stepOf(transform: Transform, field: Field): (value: Value) => Value {
-  if (typeof transform === "function") return transform;
+/** One transform, after which a value may be empty. */
+function stepOf(transform: Transform, field: Field, emptied: (value: Value) => Value): (value: Value) => Value {
+  if (typeof transform === "function") {
+    // Missing values are taken out before the guard looks, so a model that lists "NaN" among them gets null.
+    const call = (value: Value): Value => {
+      const output = transform(value);
+      return output === undefined ? output : emptied(output);
+    };
+    return guarded(call, columnTypeOf(field));
+  }
   const change = TEXT_TRANSFORMS[transform];
   const step = (value: Value): Value => {
     if (typeof value === "string") return change(value);
     if (typeof value === "boolean" && keepsBlanks(field)) return change(String(value));
     return Array.isArray(value) && field.type === "list" ? value.map(step) : value;
   };
-  return step;
+  return (value) => emptied(step(value));
 }
 
 /** Compiles what comes before a field's type: missing values and transforms. An empty value becomes null. */
 export function compilePreparation(field: Field): (value: Value | undefined) => Value | ValueProblem {
   const emptied = emptier(field);
   if (field.transform.length === 0) return emptied;
-  const steps = field.transform.map((transform) => stepOf(transform, field));
+  const steps = field.transform.map((transform) => stepOf(transform, field, emptied));
   return (value) => {
     let current = emptied(value);
     try {
-      for (const step of steps) {
-        if (current !== null) current = emptied(step(current));
-      }
+      for (const step of steps) if (current !== null) current = step(current);
     } catch (error) {
       return new ValueProblem("transform-failed", `could not be transformed: ${messageOf(error)}`);
     }

@@ -2,7 +2,7 @@ import type { Cell, Value } from "../contracts/values.js";
 import { toText } from "../json.js";
 import type { Field } from "../model/model.js";
 import { type ConvertContext, ValueProblem } from "./converter.js";
-import { nestedFault } from "./nested.js";
+import { nestedProblem } from "./nested.js";
 import { ILL_FORMED, type Parser, wrongType } from "./parser.js";
 import { instantText, typedNumeral } from "./typed-values.js";
 
@@ -20,17 +20,17 @@ function isEmail(text: string): boolean {
   return isMailbox && domain.split(".").every((label) => DOMAIN_LABEL.test(label));
 }
 
-const FORMATS: ReadonlyMap<string | undefined, { test(text: string): boolean; fault: ValueProblem }> = new Map([
-  ["email", { test: isEmail, fault: wrongType("is not an email address") }],
-  ["uri", { test: (text) => URI.test(text), fault: wrongType("is not a URI with a scheme, such as https:") }],
+const FORMATS: ReadonlyMap<string | undefined, { test(text: string): boolean; problem: ValueProblem }> = new Map([
+  ["email", { test: isEmail, problem: wrongType("is not an email address") }],
+  ["uri", { test: (text) => URI.test(text), problem: wrongType("is not a URI with a scheme, such as https:") }],
   // Windows and ArcGIS write UUIDs in braces.
-  ["uuid", { test: (text) => UUID.test(text.replace(/^\{(.{36})\}$/, "$1")), fault: wrongType("is not a UUID") }],
+  ["uuid", { test: (text) => UUID.test(text.replace(/^\{(.{36})\}$/, "$1")), problem: wrongType("is not a UUID") }],
 ]);
 
 /** Any value as text; a nested one as JSON. */
 function stringOf(value: Value, noisy: boolean): string | ValueProblem {
   if (typeof value === "string") return value.isWellFormed() ? value : ILL_FORMED;
-  return typedNumeral(value, noisy) ?? instantText(value) ?? nestedFault(value) ?? toText(value);
+  return typedNumeral(value, noisy) ?? instantText(value) ?? nestedProblem(value) ?? toText(value);
 }
 
 export function parseBinary(value: Value): Cell | ValueProblem {
@@ -53,7 +53,7 @@ export function stringParser(field: Field, context: ConvertContext): Parser {
   return {
     parse(value: Value): Cell | ValueProblem {
       const text = stringOf(value, context.noisyNumbers === true);
-      return format === undefined || text instanceof ValueProblem || format.test(text) ? text : format.fault;
+      return format === undefined || text instanceof ValueProblem || format.test(text) ? text : format.problem;
     },
   };
 }

@@ -105,7 +105,7 @@ function timeIn({ H, I, M, S, f, p, z, Z }: Parts): string | undefined {
 }
 
 /** What keeps a strptime pattern from reading values of a type, if anything does. */
-export function strptimeFault(pattern: string, type: "date" | "time" | "datetime"): string | undefined {
+export function strptimeProblem(pattern: string, type: "date" | "time" | "datetime"): string | undefined {
   const directives = tokensOf(pattern).filter((token) => token.startsWith("%") && token !== "%%");
   const letters = directives.map((directive) => directive.slice(1));
   const has = (wanted: string): boolean => letters.some((letter) => wanted.includes(letter));
@@ -123,7 +123,7 @@ export function strptimeFault(pattern: string, type: "date" | "time" | "datetime
   return has("YGy") ? undefined : "has no year";
 }
 
-/** Compiles a pattern that `strptimeFault` passes. Its reader gives an ISO time, or else an ISO date and time. */
+/** Compiles a pattern that `strptimeProblem` passes. Its reader gives an ISO time, or else an ISO date and time. */
 export function strptime(pattern: string, type: "date" | "time" | "datetime"): (text: string) => string | undefined {
   const matcher = new RegExp(`^${tokensOf(pattern.trim()).map(tokenPattern).join("")}$`, "iu");
   return (text) => {

@@ -1,5 +1,5 @@
 import { ExactNumber, TemporalValue } from "../contracts/values.js";
-import { INEXACT, rejected, testCases, UNSETTLED, WRONG } from "./field.test-support.js";
+import { AMBIGUOUS, INEXACT, rejected, testCases, WRONG } from "./field.test-support.js";
 
 const UUID = "123e4567-e89b-12d3-a456-426614174000";
 const POINT = { type: "Point", coordinates: [1, 2] };
@@ -174,7 +174,7 @@ testCases([
     { type: "list", itemType: "number", delimiter: ";" },
     [
       ["1,234;2,5", [1.234, 2.5]],
-      ["1,234;2", UNSETTLED],
+      ["1,234;2", AMBIGUOUS],
     ],
   ],
   [{ type: "list", itemType: "date" }, [["2026-05-03,4 May 2026", ["2026-05-03", "2026-05-04"]]]],

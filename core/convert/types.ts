@@ -9,10 +9,11 @@ import { dateParser, datetimeParser, parseYear, parseYearMonth, timeParser } fro
 import { parseDuration } from "./duration.js";
 import { geojsonParser, geopointParser } from "./geo.js";
 import { listParser } from "./list.js";
-import { nestedFault, parseArray, parseObject } from "./nested.js";
+import { nestedProblem, parseArray, parseObject } from "./nested.js";
 import { decimalParser, integerParser, numberParser } from "./numbers.js";
 import { type Parser, wrongType } from "./parser.js";
 import { parseBinary, stringParser } from "./strings.js";
+import { guarded } from "./user-function.js";
 
 interface FieldType {
   readonly column: ColumnType;
@@ -60,22 +61,22 @@ export function withoutFormat(field: Field): Field {
 
 function cellChecker(field: Field, type: ColumnType): Parser {
   if (type === "binary") return { parse: parseBinary };
-  if (type === "json") return { parse: (value) => nestedFault(value) ?? value };
+  if (type === "json") return { parse: (value) => nestedProblem(value) ?? value };
   return TYPES[type].parser(withoutFormat(field), { ...PLAIN_CONTEXT, dateOrder: "ymd" });
 }
 
 /** Stores trust their cells, so what the user's function gives is held to the type that it claims. */
 function customParser(field: Field, type: CustomFieldType): Parser {
   const checker = cellChecker(field, type.storedAs);
+  const parse = guarded((value) => type.parse(value), type.storedAs);
   return {
     parse(value: Value): Cell | ValueProblem {
-      let output: Cell | undefined;
+      let output: Cell;
       try {
-        output = type.parse(value);
+        output = parse(value);
       } catch (error) {
         return wrongType(`is not a valid ${type.name}: ${messageOf(error)}`);
       }
-      if (output === undefined) return wrongType(`got no value from the type ${type.name}`);
       const cell = output === null ? null : checker.parse(output);
       if (!(cell instanceof ValueProblem)) return cell;
       return wrongType(`got a value from the type ${type.name} that ${cell.message}`);

@@ -3,14 +3,14 @@ import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import { DateGuess } from "./date-guess.js";
-import { Doubt, type Guess, SIMPLE_GUESSES, type Typing } from "./guess.js";
+import { type Guess, KeptAsText, SIMPLE_GUESSES, type Typing } from "./guess.js";
 import { NumberGuess } from "./number-guess.js";
 
 /** Works out the type that holds every value of a column unchanged. */
 export class ColumnProfile {
   #guess: Guess | undefined;
   #isText = false;
-  #doubt: Doubt | undefined;
+  #kept: KeptAsText | undefined;
 
   constructor(private readonly spelling: Spelling) {}
 
@@ -22,7 +22,7 @@ export class ColumnProfile {
       const verdict = this.#guess?.takes(value, noisyNumbers) ?? this.#makeGuess(value, noisyNumbers);
       if (verdict === true) continue;
       this.keepAsText();
-      this.#doubt = verdict || undefined;
+      this.#kept = verdict || undefined;
       return;
     }
   }
@@ -31,10 +31,10 @@ export class ColumnProfile {
     this.#isText = true;
   }
 
-  conclude(name: string): { typing: Typing; doubt?: Doubt } {
-    const found = this.#isText ? this.#doubt : this.#guess?.conclude(name);
-    return found === undefined || found instanceof Doubt
-      ? { typing: { type: "string" }, doubt: found }
+  conclude(name: string): { typing: Typing; kept?: KeptAsText } {
+    const found = this.#isText ? this.#kept : this.#guess?.conclude(name);
+    return found === undefined || found instanceof KeptAsText
+      ? { typing: { type: "string" }, kept: found }
       : { typing: found };
   }
 

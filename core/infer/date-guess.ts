@@ -6,7 +6,7 @@ import type { Parser } from "../convert/parser.js";
 import { plainDate, plainDatetime } from "../convert/plain-text.js";
 import { offsetOf } from "../convert/time-text.js";
 import { instantText } from "../convert/typed-values.js";
-import { Doubt, type Guess, type Typing, trialField } from "./guess.js";
+import { type Guess, KeptAsText, type Typing, trialField } from "./guess.js";
 
 const YEAR = String.raw`(?:1[5-9]|2[01])\d\d`;
 const YEAR_LAST = String.raw`^\d\d?([-/.]|\. )\d\d?\1${YEAR}`;
@@ -26,7 +26,7 @@ export class DateGuess implements Guess {
   #hasTimes = false;
   #hasZoned = false;
   #hasUnzoned = false;
-  #unsettled: Doubt | undefined;
+  #ambiguous: KeptAsText | undefined;
   /** Some text has its year last, so the order of day and month is worth stating. */
   #needsOrder = false;
 
@@ -34,7 +34,7 @@ export class DateGuess implements Guess {
     this.#parser = datetimeParser(trialField("datetime"), { dateOrder: stated, warn: () => {} });
   }
 
-  takes(value: Value): boolean | Doubt {
+  takes(value: Value): boolean | KeptAsText {
     const text = typeof value === "string" ? value : storedText(value);
     if (text === undefined) return false;
     if (text.length > 20 && TOO_FINE.test(text)) return false;
@@ -43,22 +43,22 @@ export class DateGuess implements Guess {
     return this.#note(cell.length > 10, cell.length > 19 && offsetOf(cell) !== "");
   }
 
-  conclude(): Typing | Doubt | undefined {
+  conclude(): Typing | KeptAsText | undefined {
     const order = this.#parser.spelling?.().dateOrder;
-    if (order === undefined && this.#unsettled) return this.#unsettled;
+    if (order === undefined && this.#ambiguous) return this.#ambiguous;
     // One column of a store holds instants or clock readings, not both.
     if (this.#hasZoned && this.#hasUnzoned) return undefined;
     const type = this.#hasTimes ? "datetime" : "date";
     return this.#needsOrder && order !== undefined ? { type, dateOrder: order } : { type };
   }
 
-  #takesSpelled(value: Value, text: string): boolean | Doubt {
+  #takesSpelled(value: Value, text: string): boolean | KeptAsText {
     if (text.length > MAX_TEMPORAL_LENGTH || !DATE_LIKE.test(text)) return false;
     const result = this.#parser.parse(value);
     this.#needsOrder ||= ENDS_IN_YEAR.test(text);
     if (!(result instanceof ValueProblem)) return this.#note(HAS_TIME.test(text), offsetOf(String(result)) !== "");
-    if (result.scope !== "ambiguous") return result.scope === "conflict" && new Doubt(text, result.message);
-    this.#unsettled ??= new Doubt(text, result.message);
+    if (result.scope !== "ambiguous") return result.scope === "conflict" && new KeptAsText(text, result.message);
+    this.#ambiguous ??= new KeptAsText(text, result.message);
     return this.#note(HAS_TIME.test(text), /:\d\d.*(?:Z|UTC|GMT|[+\u2212-]\d)/i.test(text));
   }
 

@@ -7,7 +7,7 @@ import type { Field } from "../model/model.js";
 export type Typing = Omit<FieldDefinition, "name">;
 
 /** Why a column that looks as if it had a type stays text. */
-export class Doubt {
+export class KeptAsText {
   /** @param reason Follows the value in a sentence. */
   constructor(
     readonly value: Value,
@@ -18,9 +18,9 @@ export class Doubt {
 /** That a column is of one kind. Kinds do not overlap, so a value that breaks the guess makes the column text. */
 export interface Guess {
   /** @param value Not empty, and trimmed. */
-  takes(value: Value, noisyNumbers: boolean): boolean | Doubt;
+  takes(value: Value, noisyNumbers: boolean): boolean | KeptAsText;
   /** Undefined for text. */
-  conclude(columnName: string): Typing | Doubt | undefined;
+  conclude(columnName: string): Typing | KeptAsText | undefined;
 }
 
 /** A field for asking the converters' own parsers what they would make of a value. */

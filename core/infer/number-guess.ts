@@ -3,7 +3,7 @@ import { type DecimalMark, ValueProblem } from "../convert/converter.js";
 import { numberParser } from "../convert/numbers.js";
 import type { Parser } from "../convert/parser.js";
 import { SHEET_LIMIT } from "../convert/typed-values.js";
-import { Doubt, type Guess, type Typing, trialField } from "./guess.js";
+import { type Guess, KeptAsText, type Typing, trialField } from "./guess.js";
 import { wordsOf } from "./name-words.js";
 import {
   CODE_LIKE,
@@ -32,7 +32,7 @@ export class NumberGuess implements Guess {
   /** The text with the most telling trailing zero. */
   #withZero: string | undefined;
   /** For each sign, one value such as `1.234` that came before the mark was known. They all have the same traits. */
-  readonly #unsettled = new Map<string | undefined, Doubt>();
+  readonly #ambiguous = new Map<string | undefined, KeptAsText>();
 
   constructor(private readonly stated: DecimalMark | undefined) {
     // A currency sign or brackets say something that the number would not.
@@ -40,20 +40,20 @@ export class NumberGuess implements Guess {
     this.#mark = stated;
   }
 
-  takes(value: Value, noisyNumbers: boolean): boolean | Doubt {
+  takes(value: Value, noisyNumbers: boolean): boolean | KeptAsText {
     if (typeof value !== "string") return this.#note(this.#traitsOfTyped(value, noisyNumbers), value);
     const traits = traitsOfPlainText(value);
     const isClear = traits !== 0 && (this.#mark === "point" || (traits & FRACTION) === 0);
     return isClear ? this.#note(traits, value) : this.#takesText(value);
   }
 
-  conclude(columnName: string): Typing | Doubt | undefined {
-    for (const doubt of this.#unsettled.values()) {
-      if (this.#mark === undefined) return doubt;
-      this.#traits |= traitsOfText(String(doubt.value), this.#mark);
+  conclude(columnName: string): Typing | KeptAsText | undefined {
+    for (const kept of this.#ambiguous.values()) {
+      if (this.#mark === undefined) return kept;
+      this.#traits |= traitsOfText(String(kept.value), this.#mark);
     }
     if (this.#withZero !== undefined && this.#looksLikeVersions(columnName)) {
-      return new Doubt(this.#withZero, "may be a version or a code, which would lose its last zero as a number");
+      return new KeptAsText(this.#withZero, "may be a version or a code, which would lose its last zero as a number");
     }
     const type = this.#type();
     if (type === undefined) return undefined;
@@ -61,13 +61,13 @@ export class NumberGuess implements Guess {
     return this.#has(TWO_WAY) ? { type, decimalChar: "." } : { type };
   }
 
-  #takesText(text: string): boolean | Doubt {
+  #takesText(text: string): boolean | KeptAsText {
     const result = this.#parser.parse(text);
     this.#mark = this.#parser.spelling?.().decimal;
-    if (result instanceof ValueProblem && result.scope === "conflict") return new Doubt(text, result.message);
+    if (result instanceof ValueProblem && result.scope === "conflict") return new KeptAsText(text, result.message);
     if (result instanceof ValueProblem && result.scope === "ambiguous") {
       const sign = /[.,]/.exec(text)?.[0];
-      if (!this.#unsettled.has(sign)) this.#unsettled.set(sign, new Doubt(text, result.message));
+      if (!this.#ambiguous.has(sign)) this.#ambiguous.set(sign, new KeptAsText(text, result.message));
       return traitsOfText(text, "point") !== 0;
     }
     if (result instanceof ValueProblem && result.code !== "inexact") return false;

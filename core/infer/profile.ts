@@ -44,12 +44,12 @@ export class Profile {
     const fields = new Map<Column, FieldDefinition>();
     const warnings: Problem[] = [];
     for (const [column, { name, ...source }] of this.#columns.named()) {
-      const { typing, doubt } = column.shapes
+      const { typing, kept } = column.shapes
         ? { typing: await column.shapes.conclude() }
         : column.profile.conclude(name);
       fields.set(column, { name, ...typing, ...source });
-      if (doubt === undefined) continue;
-      const message = `the column is kept as text, since ${toJson(doubt.value)} ${doubt.reason}`;
+      if (kept === undefined) continue;
+      const message = `the column is kept as text, since ${toJson(kept.value)} ${kept.reason}`;
       warnings.push({ code: "kept-as-text", field: name, message });
     }
     if (fields.size === 0) throw noColumns(this.#unreadable);

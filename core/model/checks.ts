@@ -6,12 +6,12 @@ import type { CheckedModel } from "./model.js";
 type Outcome = Problem[] | undefined;
 type RowCheck = (row: Row) => Outcome | Promise<Outcome>;
 
-interface Rule {
+interface GroupLimit {
   allows(filled: number, fields: number): boolean;
   readonly wanted: string;
 }
 
-export const GROUP_RULES: Readonly<Record<GroupRule, Rule>> = {
+export const GROUP_RULES: Readonly<Record<GroupRule, GroupLimit>> = {
   exactlyOneOf: { allows: (filled) => filled === 1, wanted: "exactly one" },
   atLeastOneOf: { allows: (filled) => filled >= 1, wanted: "at least one" },
   atMostOneOf: { allows: (filled) => filled <= 1, wanted: "at most one" },
@@ -29,11 +29,11 @@ export function compileChecks(model: Pick<CheckedModel, "checks">): RowCheck | u
   if (checks.length <= 1) return checks[0];
   return (row) => {
     const outcomes = checks.map((check) => check(row));
-    return outcomes.every(isSettled) ? joined(outcomes) : Promise.all(outcomes).then(joined);
+    return outcomes.every(isReady) ? joined(outcomes) : Promise.all(outcomes).then(joined);
   };
 }
 
-function isSettled(outcome: Outcome | Promise<Outcome>): outcome is Outcome {
+function isReady(outcome: Outcome | Promise<Outcome>): outcome is Outcome {
   return !(outcome instanceof Promise);
 }
 
@@ -55,7 +55,7 @@ function groupChecks(check: GroupCheck): RowCheck[] {
   });
 }
 
-function groupCheck(rule: Rule, fields: readonly string[]): RowCheck {
+function groupCheck(rule: GroupLimit, fields: readonly string[]): RowCheck {
   return (row) => {
     const filled = fields.filter((field) => row[field] !== null && row[field] !== undefined);
     if (rule.allows(filled.length, fields.length)) return undefined;

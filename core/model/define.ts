@@ -1,12 +1,12 @@
 import { checkDefinition } from "./check-definition.js";
 import type { Check, FieldDefinition, ModelDefinition } from "./definition.js";
-import { Findings } from "./findings.js";
+import { ModelProblems } from "./problems.js";
 import type { RowOf } from "./row-of.js";
 
 type Keyed<Fields, Key> = { readonly fields: Fields; readonly primaryKey: Key };
 
 /**
- * Declares a model in code, and keeps its literal types for `RowOf`. It throws a UsageError for any mistake in the
+ * Declares a model in code, and keeps its literal types for `RowOf`. It throws a UsageError for any problem in the
  * model's structure. Formats, patterns, bounds and defaults are judged when the model is used, before any data is read.
  */
 export function defineModel<
@@ -20,8 +20,8 @@ export function defineModel<
   },
 ): Omit<ModelDefinition, "fields" | "primaryKey"> & Keyed<Fields, Key>;
 export function defineModel(model: object): object {
-  const findings = new Findings();
-  checkDefinition(model, findings);
-  findings.conclude();
+  const problems = new ModelProblems();
+  checkDefinition(model, problems);
+  problems.conclude();
   return model;
 }

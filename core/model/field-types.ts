@@ -1,7 +1,7 @@
 import type { ColumnType } from "../contracts/table.js";
 import { isValueRecord } from "../contracts/values.js";
 import type { CustomFieldType, FieldTypeName } from "./definition.js";
-import { either, name, oneOf, type Shape } from "./shapes.js";
+import { either, name, oneOf, type Rule } from "./rules.js";
 
 /** The types that have a column of the same name. */
 const STORED_TYPES = [
@@ -50,14 +50,14 @@ function hasParse(given: unknown): given is CustomFieldType {
 }
 
 /** Keeps the user's own object, whose `parse` may need `this`. */
-const customType: Shape<CustomFieldType> = (given, path, findings) => {
-  if (!hasParse(given)) return findings.fail(path, "must be the name of a type, or have name, storedAs and parse.");
-  name(given.name, [...path, "name"], findings);
-  oneOf(COLUMN_TYPES)(given.storedAs, [...path, "storedAs"], findings);
-  return findings.hasFailed(path) ? undefined : given;
+const customType: Rule<CustomFieldType> = (given, path, problems) => {
+  if (!hasParse(given)) return problems.fail(path, "must be the name of a type, or have name, storedAs and parse.");
+  name(given.name, [...path, "name"], problems);
+  oneOf(COLUMN_TYPES)(given.storedAs, [...path, "storedAs"], problems);
+  return problems.hasFailed(path) ? undefined : given;
 };
 
-export const fieldType: Shape<FieldTypeName | CustomFieldType> = either(
+export const fieldType: Rule<FieldTypeName | CustomFieldType> = either(
   (given) => hasParse(given) || isValueRecord(given),
   customType,
   oneOf(FIELD_TYPES, ALIASES),

@@ -3,16 +3,16 @@ import { Ajv } from "ajv";
 import { describe, expect, it } from "vitest";
 import { GROUP_RULES } from "./checks.js";
 import { FIELD_TYPES } from "./field-types.js";
-import { Findings } from "./findings.js";
-import { CONSTRAINT_KEYS, FIELD_KEYS, MODEL_KEYS, modelShape } from "./grammar.js";
+import { CONSTRAINT_KEYS, FIELD_KEYS, MODEL_KEYS, modelRule } from "./grammar.js";
+import { ModelProblems } from "./problems.js";
 
 const schema = JSON.parse(readFileSync(new URL("../../model.schema.json", import.meta.url), "utf8"));
 const validate = new Ajv({ allowUnionTypes: true }).compile(schema);
 
 function fitsGrammar(model) {
-  const findings = new Findings();
-  modelShape(model, [], findings);
-  return !findings.hasFailed([]);
+  const problems = new ModelProblems();
+  modelRule(model, [], problems);
+  return !problems.hasFailed([]);
 }
 
 const WORDS = ["", "a", "trim", "increment", "equal", "ignore", "date", "geometry"];

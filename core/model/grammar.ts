@@ -1,7 +1,7 @@
-// Every key of a model and the shape of its value. model.schema.json says the same for editors.
+// Every key of a model and the rule for its value. model.schema.json says the same for editors.
 
 import { isValueRecord, type Value } from "../contracts/values.js";
-import { isValidator } from "./checks.js";
+import { GROUP_RULES, isValidator } from "./checks.js";
 import type {
   Check,
   Constraints,
@@ -12,7 +12,6 @@ import type {
   Transform,
 } from "./definition.js";
 import { fieldType } from "./field-types.js";
-import type { Findings, Path } from "./findings.js";
 import {
   count,
   describe,
@@ -25,13 +24,13 @@ import {
   oneOf,
   oneOrMany,
   plain,
-  type Shape,
-  type Shapes,
+  type Rule,
+  type Rules,
   text,
   Unquoted,
   value,
-} from "./shapes.js";
-import { type Level, suspicionOf } from "./stray-keys.js";
+} from "./rules.js";
+import { adviceOn } from "./unknown-keys.js";
 
 /** The standard's keys that only describe. They are kept, whatever they hold. */
 const FIELD_NOTES = ["title", "description", "example", "rdfType"] as const;
@@ -54,35 +53,33 @@ type ModelProper = Omit<ModelDefinition, (typeof MODEL_NOTES)[number]>;
 const NON_TEXT_TYPES: readonly unknown[] = ["integer", "number", "decimal", "boolean", "year", "object", "array"];
 
 /** A value of a field whose cells are text, or of a list of such. */
-const textValue: Shape<Value> = (given, path, findings) => {
+const textValue: Rule<Value> = (given, path, problems) => {
   const asWritten = (item: unknown): unknown => (item instanceof Unquoted && item.value !== null ? item.text : item);
-  return value(Array.isArray(given) ? given.map(asWritten) : asWritten(given), path, findings);
+  return value(Array.isArray(given) ? given.map(asWritten) : asWritten(given), path, problems);
 };
 
-function labelled<Item>(item: Shape<Item>): Shape<Labelled<Item>> {
-  const withLabel = mapping<{ value: Item; label?: string }>(
-    { value: item, label: text },
-    { required: ["value"], stray: () => {} },
-  );
+function labelled<Item>(item: Rule<Item>): Rule<Labelled<Item>> {
+  const rules = { value: item, label: text };
+  const withLabel = mapping<{ value: Item; label?: string }>(rules, { required: ["value"], adviceOn });
   return either(isValueRecord, withLabel, item);
 }
 
-function category(cell: Shape<Value>): Shape<string | number> {
-  return (given, path, findings) => {
-    const result = cell(given, path, findings);
-    return typeof result === "number" || result === undefined ? result : text(given, path, findings);
+function category(cell: Rule<Value>): Rule<string | number> {
+  return (given, path, problems) => {
+    const result = cell(given, path, problems);
+    return typeof result === "number" || result === undefined ? result : text(given, path, problems);
   };
 }
 
-const jsonSchema: Shape<object> = (given, path, findings) => {
+const jsonSchema: Rule<object> = (given, path, problems) => {
   const schema = plain(given);
-  return isValueRecord(schema) ? schema : findings.fail(path, `must be a JSON Schema, not ${describe(given)}.`);
+  return isValueRecord(schema) ? schema : problems.fail(path, `must be a JSON Schema, not ${describe(given)}.`);
 };
 
-const transform: Shape<Transform> = (given, path, findings) =>
-  typeof given === "function" ? (given as Transform) : oneOf(["trim", "upper", "lower"])(given, path, findings);
+const transform: Rule<Transform> = (given, path, problems) =>
+  typeof given === "function" ? (given as Transform) : oneOf(["trim", "upper", "lower"])(given, path, problems);
 
-function constraintShapes(cell: Shape<Value>): Shapes<Constraints> {
+function constraintRules(cell: Rule<Value>): Rules<Constraints> {
   return {
     required: flag,
     unique: flag,
@@ -98,12 +95,12 @@ function constraintShapes(cell: Shape<Value>): Shapes<Constraints> {
   };
 }
 
-function fieldShapes(cell: Shape<Value>): Shapes<FieldProper> {
+function fieldRules(cell: Rule<Value>): Rules<FieldProper> {
   return {
     name,
     type: fieldType,
     format: text,
-    constraints: mapping<Constraints>(constraintShapes(cell), { stray: strayConstraint }),
+    constraints: mapping<Constraints>(constraintRules(cell), { adviceOn: adviceOnConstraint }),
     missingValues: list(labelled(text)),
     categories: filledList(labelled(category(cell))),
     categoriesOrdered: flag,
@@ -129,8 +126,11 @@ function fieldShapes(cell: Shape<Value>): Shapes<FieldProper> {
   };
 }
 
-function fieldMapping(cell: Shape<Value>): Shape<FieldProper> {
-  return mapping<FieldProper>(fieldShapes(cell), { required: ["name"], stray: strayInField });
+function fieldMapping(cell: Rule<Value>): Rule<FieldProper> {
+  return mapping<FieldProper>(fieldRules(cell), {
+    required: ["name"],
+    adviceOn: (key) => adviceOn(key, FIELD_KEYS, LEVELS),
+  });
 }
 
 function holdsText(field: unknown): boolean {
@@ -141,7 +141,7 @@ function holdsText(field: unknown): boolean {
 const anyField = either(holdsText, fieldMapping(textValue), fieldMapping(value));
 
 /** A field that is beyond repair keeps its place, without a name, so that the others can still be checked. */
-const field: Shape<FieldDefinition> = (given, path, findings) => anyField(given, path, findings) ?? { name: "" };
+const field: Rule<FieldDefinition> = (given, path, problems) => anyField(given, path, problems) ?? { name: "" };
 
 const names = filledList(name);
 const nameOrNames = either(Array.isArray, names, name);
@@ -150,12 +150,12 @@ type ForeignKey = NonNullable<ModelDefinition["foreignKeys"]>[number];
 
 const reference = mapping<ForeignKey["reference"]>(
   { resource: text, fields: nameOrNames },
-  { required: ["fields"], stray: strayAmong(["resource", "fields"]) },
+  { required: ["fields"], adviceOn },
 );
 
 const foreignKey = mapping<ForeignKey>(
   { fields: nameOrNames, reference },
-  { required: ["fields", "reference"], stray: strayAmong(["fields", "reference"]) },
+  { required: ["fields", "reference"], adviceOn },
 );
 
 const groupCheck = mapping<GroupCheck>({
@@ -165,25 +165,25 @@ const groupCheck = mapping<GroupCheck>({
   allOrNoneOf: names,
 });
 
-const check: Shape<Check> = (given, path, findings) => {
+const check: Rule<Check> = (given, path, problems) => {
   if (typeof given === "function" || isValidator(given)) return given as Check;
-  const group = groupCheck(given, path, findings);
-  if (findings.hasFailed(path)) return group ?? {};
-  return Object.keys(group ?? {}).length > 0 ? group : findings.fail(path, "needs a rule, such as exactlyOneOf.");
+  const group = groupCheck(given, path, problems);
+  if (problems.hasFailed(path)) return group ?? {};
+  return Object.keys(group ?? {}).length > 0 ? group : problems.fail(path, "needs a rule, such as exactlyOneOf.");
 };
 
 const matching = oneOf(["exact", "equal", "subset", "superset", "partial"]);
 
-const MODEL_SHAPES: Shapes<ModelProper> = {
+const MODEL_RULES: Rules<ModelProper> = {
   name,
   fields: filledList(field),
   primaryKey: oneOrMany(name),
   uniqueKeys: list(names),
   foreignKeys: list(foreignKey),
   missingValues: list(labelled(text)),
-  // The standard's own 2.0 profile asked for a list by mistake, and some published schemas obey it.
-  fieldsMatch: (given, path, findings) =>
-    matching(Array.isArray(given) && given.length === 1 ? given[0] : given, path, findings),
+  // The standard's own 2.0 profile asked for a list in error, and some published schemas obey it.
+  fieldsMatch: (given, path, problems) =>
+    matching(Array.isArray(given) && given.length === 1 ? given[0] : given, path, problems),
   unknownFields: either(
     isValueRecord,
     mapping<{ into: string }>({ into: name }, { required: ["into"] }),
@@ -192,36 +192,22 @@ const MODEL_SHAPES: Shapes<ModelProper> = {
   checks: list(check),
 };
 
-export const MODEL_KEYS = [...Object.keys(MODEL_SHAPES), ...MODEL_NOTES];
-export const FIELD_KEYS = [...Object.keys(fieldShapes(value)), ...FIELD_NOTES];
-export const CONSTRAINT_KEYS = Object.keys(constraintShapes(value));
+export const MODEL_KEYS = [...Object.keys(MODEL_RULES), ...MODEL_NOTES];
+export const FIELD_KEYS = [...Object.keys(fieldRules(value)), ...FIELD_NOTES];
+export const CONSTRAINT_KEYS = Object.keys(constraintRules(value));
 
-const MODEL_LEVEL: Level = { keys: Object.keys(MODEL_SHAPES), where: "at the top of the model" };
-const FIELD_LEVEL: Level = { keys: Object.keys(fieldShapes(value)), where: "on a field" };
-const CONSTRAINT_LEVEL: Level = { keys: CONSTRAINT_KEYS, where: `under a field's "constraints"` };
+const LEVELS = {
+  'under a field\'s "constraints"': CONSTRAINT_KEYS,
+  "on a field": Object.keys(fieldRules(value)),
+  "at the top of the model": Object.keys(MODEL_RULES),
+  'under "checks"': Object.keys(GROUP_RULES),
+};
 
-type Stray = (key: string, path: Path, findings: Findings) => void;
-
-function strayAmong(keys: readonly string[], ...elsewhere: Level[]): Stray {
-  return (key, path, findings) => {
-    const suspicion = suspicionOf(key, keys, elsewhere);
-    if (suspicion !== undefined) findings.warn(path, `is ignored. ${suspicion}`);
-  };
+function adviceOnConstraint(key: string): string | undefined {
+  return adviceOn(key, CONSTRAINT_KEYS, LEVELS, ` The constraints are ${CONSTRAINT_KEYS.join(", ")}.`);
 }
 
-function strayInField(key: string, path: Path, findings: Findings): void {
-  // Frictionless enforces this key, though the standard does not have it.
-  if (key === "arrayItem") findings.warn(path, "is ignored. To check the items, use the jsonSchema constraint.");
-  else strayAmong(FIELD_KEYS, CONSTRAINT_LEVEL, MODEL_LEVEL)(key, path, findings);
-}
-
-/** Whatever stands here was meant to be enforced, so it never passes in silence. */
-function strayConstraint(key: string, path: Path, findings: Findings): void {
-  const suspicion = suspicionOf(key, CONSTRAINT_KEYS, [FIELD_LEVEL, MODEL_LEVEL]);
-  findings.warn(path, `is ignored. ${suspicion ?? `The constraints are ${CONSTRAINT_KEYS.join(", ")}.`}`);
-}
-
-export const modelShape: Shape<ModelDefinition> = mapping<ModelProper>(MODEL_SHAPES, {
+export const modelRule: Rule<ModelDefinition> = mapping<ModelProper>(MODEL_RULES, {
   required: ["fields"],
-  stray: strayAmong(MODEL_KEYS, CONSTRAINT_LEVEL, FIELD_LEVEL, { keys: ["exactlyOneOf"], where: 'under "checks"' }),
+  adviceOn: (key) => adviceOn(key, MODEL_KEYS, LEVELS),
 });

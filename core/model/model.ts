@@ -20,7 +20,7 @@ export interface Field extends FieldDefinition {
   readonly missingValues: readonly string[];
   readonly from: readonly string[];
   readonly transform: readonly Transform[];
-  /** Of a geometry, once the writer has settled it: the system of the values that come from columns. */
+  /** Of a geometry, once the load is planned: the system of the values that come from columns. */
   readonly columnsCrs?: string;
 }
 

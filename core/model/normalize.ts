@@ -9,7 +9,7 @@ export function listOf<Item extends string | ((...values: never[]) => unknown)>(
   return typeof items === "object" ? items : [items];
 }
 
-function unlabelled<Item extends string | number>(item: Labelled<Item>): Item {
+export function unlabelled<Item extends string | number>(item: Labelled<Item>): Item {
   return typeof item === "object" ? item.value : item;
 }
 

@@ -3,8 +3,8 @@
 import { didYouMean, foldName } from "../names.js";
 import { isValidator } from "./checks.js";
 import type { FieldDefinition, FieldTypeName, ModelDefinition } from "./definition.js";
-import type { Findings, Path } from "./findings.js";
 import { listOf, typeOf } from "./normalize.js";
+import type { ModelProblems, Path } from "./problems.js";
 
 const NUMERIC: readonly FieldTypeName[] = ["number", "decimal", "integer"];
 
@@ -17,6 +17,7 @@ const TYPES_OF_KEY: readonly (readonly [keyof FieldDefinition, readonly FieldTyp
   ["bareNumber", [...NUMERIC, "list"]],
   ["delimiter", ["list"]],
   ["itemType", ["list"]],
+  ["dateOrder", ["date", "datetime", "list"]],
   ["precision", ["decimal"]],
   ["scale", ["decimal"]],
   ["geometryType", ["geometry"]],
@@ -25,17 +26,17 @@ const TYPES_OF_KEY: readonly (readonly [keyof FieldDefinition, readonly FieldTyp
   ["point", ["geometry"]],
 ];
 
-export function checkRelations(model: ModelDefinition, findings: Findings): void {
-  checkNames(model.fields, findings);
+export function checkRelations(model: ModelDefinition, problems: ModelProblems): void {
+  checkNames(model.fields, problems);
   model.fields.forEach((field, index) => {
-    if (!findings.hasFailed(["fields", index, "type"])) checkField(field, ["fields", index], findings);
+    if (!problems.hasFailed(["fields", index, "type"])) checkField(field, ["fields", index], problems);
   });
-  for (const [path, names] of namedFields(model)) checkReferences(names, path, model.fields, findings);
-  checkForeignKeys(model, findings);
-  checkOverflow(model, findings);
+  for (const [path, names] of namedFields(model)) checkReferences(names, path, model.fields, problems);
+  checkForeignKeys(model, problems);
+  checkOverflow(model, problems);
 }
 
-function checkNames(fields: readonly FieldDefinition[], findings: Findings): void {
+function checkNames(fields: readonly FieldDefinition[], problems: ModelProblems): void {
   const earlier = new Map<string, FieldDefinition[]>();
   fields.forEach((field, index) => {
     const alike = earlier.get(foldName(field.name)) ?? [];
@@ -44,33 +45,33 @@ function checkNames(fields: readonly FieldDefinition[], findings: Findings): voi
     const path = ["fields", index, "name"];
     if (twin === undefined || field.name === "") return;
     if (alike.some(({ name }) => name === field.name)) {
-      findings.fail(path, `repeats "${field.name}". Rename one of the fields, or remove it.`);
+      problems.fail(path, `repeats "${field.name}". Rename one of the fields, or remove it.`);
     } else if (field.from === undefined || twin.from === undefined) {
       const cure = 'Rename one, and give the name of its column under "from".';
-      findings.fail(path, `"${field.name}" matches the same columns as "${twin.name}". ${cure}`);
+      problems.fail(path, `"${field.name}" matches the same columns as "${twin.name}". ${cure}`);
     }
   });
 }
 
-function checkField(field: FieldDefinition, path: Path, findings: Findings): void {
+function checkField(field: FieldDefinition, path: Path, problems: ModelProblems): void {
   const type = typeOf(field);
   for (const [key, types] of TYPES_OF_KEY) {
     if (field[key] === undefined || types.some((candidate) => candidate === type)) continue;
-    findings.warn([...path, key], `is ignored, because the type is not ${types[0]}.`);
+    problems.warn([...path, key], `is ignored, because the type is not ${types[0]}.`);
   }
-  if (field.generated) checkGenerated(field, [...path, "generated"], findings);
+  if (field.generated) checkGenerated(field, [...path, "generated"], problems);
   if (type === "decimal" && (field.scale ?? 0) > (field.precision ?? Infinity)) {
-    findings.fail([...path, "scale"], "is above the precision, which counts the digits after the mark too.");
+    problems.fail([...path, "scale"], "is above the precision, which counts the digits after the mark too.");
   }
   const { minLength = 0, maxLength = Infinity } = field.constraints ?? {};
   if (minLength > maxLength) {
-    findings.fail([...path, "constraints", "minLength"], `is above maxLength, ${maxLength}. Swap them, or mend one.`);
+    problems.fail([...path, "constraints", "minLength"], `is above maxLength, ${maxLength}. Swap them, or mend one.`);
   }
 }
 
-function checkGenerated(field: FieldDefinition, path: Path, findings: Findings): void {
-  if (typeOf(field) !== "integer") findings.fail(path, "needs the type integer.");
-  if (field.default !== undefined) findings.fail(path, 'does not go with "default". Remove one of them.');
+function checkGenerated(field: FieldDefinition, path: Path, problems: ModelProblems): void {
+  if (typeOf(field) !== "integer") problems.fail(path, "needs the type integer.");
+  if (field.default !== undefined) problems.fail(path, 'does not go with "default". Remove one of them.');
 }
 
 /** Each place where the model names its own fields. */
@@ -94,31 +95,31 @@ function checkReferences(
   given: string | readonly string[] | undefined,
   path: Path,
   fields: readonly FieldDefinition[],
-  findings: Findings,
+  problems: ModelProblems,
 ): void {
   const known = fields.map((field) => field.name);
   listOf(given).forEach((name, index, names) => {
     const place = typeof given === "string" ? path : [...path, index];
-    if (names.indexOf(name) < index) findings.fail(place, `repeats "${name}". Remove one.`);
+    if (names.indexOf(name) < index) problems.fail(place, `repeats "${name}". Remove one.`);
     if (known.includes(name)) return;
-    findings.fail(
+    problems.fail(
       place,
       `names "${name}", which is not a field.${didYouMean(name, known) || " Add it to the fields."}`,
     );
   });
 }
 
-function checkForeignKeys(model: ModelDefinition, findings: Findings): void {
+function checkForeignKeys(model: ModelDefinition, problems: ModelProblems): void {
   model.foreignKeys?.forEach(({ fields, reference }, index) => {
     const { length } = listOf(fields);
     if (listOf(reference.fields).length === length) return;
-    findings.fail(["foreignKeys", index, "reference", "fields"], `must name as many fields as the key has: ${length}.`);
+    problems.fail(["foreignKeys", index, "reference", "fields"], `must name as many fields as the key has: ${length}.`);
   });
 }
 
-function checkOverflow({ fields, unknownFields }: ModelDefinition, findings: Findings): void {
+function checkOverflow({ fields, unknownFields }: ModelDefinition, problems: ModelProblems): void {
   if (typeof unknownFields !== "object") return;
   const field = fields.find(({ name }) => name === unknownFields.into);
   if (field === undefined || ["object", "string", "any"].some((type) => type === typeOf(field))) return;
-  findings.fail(["unknownFields", "into"], `names "${field.name}", which cannot hold JSON. Give it the type object.`);
+  problems.fail(["unknownFields", "into"], `names "${field.name}", which cannot hold JSON. Give it the type object.`);
 }

@@ -11,30 +11,85 @@ interface Cells {
   object: ValueRecord;
   array: readonly Value[];
   geojson: ValueRecord;
-  geometry: Geometry;
 }
 
 type CellNamed<Type> = Type extends keyof Cells ? Cells[Type] : string;
 
 type ItemOf<Field> = Field extends { readonly itemType: infer Type } ? CellNamed<Type> : string;
 
-/** The choices of a string field, where they are known as literals. */
-type TextOf<Field> = Field extends { readonly format: "binary" }
-  ? Uint8Array
-  : Field extends { readonly constraints: { readonly enum: readonly (infer Choice extends string)[] } }
+type Constrained<Constraints> = { readonly constraints: Constraints };
+
+/** Any 15 digits are a safe integer. */
+type IsShort<Text, Seen extends readonly unknown[] = []> = Seen["length"] extends 16
+  ? false
+  : Text extends `${infer First}${infer Rest}`
+    ? IsShort<Rest, [...Seen, First]>
+    : true;
+
+/** Whether it is a literal number that is sure to be within the safe integers. */
+type IsSmall<Bound> = Bound extends number
+  ? `${Bound}` extends `${bigint}`
+    ? IsShort<`${Bound}` extends `-${infer Digits}` ? Digits : `${Bound}`>
+    : false
+  : false;
+
+/** The values that a field allows, or `unknown` if it does not list them. An enum is a subset of any categories. */
+type ChoiceOf<Field> =
+  Field extends Constrained<{ readonly enum: readonly (infer Choice)[] }>
     ? Choice
-    : string;
+    : Field extends { readonly categories: readonly (infer Choice)[] }
+      ? Unlabelled<Choice>
+      : unknown;
+
+type Unlabelled<Choice> = Choice extends { readonly value: infer Item } ? Item : Choice;
+
+type TextOf<Choice> = Choice extends string ? Choice : IsSmall<Choice> extends true ? `${Choice & number}` : string;
+
+type IntegerOf<Choice> = Choice extends unknown ? (IsSmall<Choice> extends true ? Choice : number | bigint) : never;
+
+/** Whether one of the named bounds is small. */
+type HasSmall<Field, Name> =
+  Field extends Constrained<infer Bounds> ? (true extends IsSmall<Bounds[Name & keyof Bounds]> ? true : false) : false;
+
+type BoundedOf<Field> = [
+  HasSmall<Field, "minimum" | "exclusiveMinimum">,
+  HasSmall<Field, "maximum" | "exclusiveMaximum">,
+] extends [true, true]
+  ? Exclude<IntegerOf<ChoiceOf<Field>>, bigint>
+  : IntegerOf<ChoiceOf<Field>>;
+
+/** The shapes that a `geometryType` such as `MultiPolygonZ` names, in any letter case. */
+type ShapeNamed<Name extends string, Shape extends Geometry = Geometry> = Shape extends unknown
+  ? Lowercase<Name> extends `${Lowercase<Shape["type"]>}${"" | " "}${"" | "z" | "m" | "zm"}`
+    ? Shape
+    : never
+  : never;
+
+type ShapeOf<Field> = Field extends { readonly geometryType: infer Name extends string }
+  ? [ShapeNamed<Name>] extends [never]
+    ? Geometry
+    : ShapeNamed<Name>
+  : Field extends { readonly point: object }
+    ? ShapeNamed<"Point">
+    : Geometry;
+
+/** The cell of each type that the field's other keys narrow. */
+interface NarrowCells<Field> {
+  string: Field extends { readonly format: "binary" } ? Uint8Array : TextOf<ChoiceOf<Field>>;
+  any: TextOf<ChoiceOf<Field>>;
+  integer: BoundedOf<Field>;
+  list: readonly ItemOf<Field>[];
+  geometry: ShapeOf<Field>;
+}
 
 type CellOfType<Field, Type> =
   Type extends CustomFieldType<infer Output>
     ? Output
-    : Type extends "list"
-      ? readonly ItemOf<Field>[]
-      : Type extends "string"
-        ? TextOf<Field>
-        : CellNamed<Type>;
+    : Type extends keyof NarrowCells<Field>
+      ? NarrowCells<Field>[Type]
+      : CellNamed<Type>;
 
-type CellOf<Field> = Field extends { readonly type: infer Type } ? CellOfType<Field, Type> : string;
+type CellOf<Field> = CellOfType<Field, Field extends { readonly type: infer Type } ? Type : "string">;
 
 type KeyOf<Model> = Model extends { readonly primaryKey: infer Key }
   ? Key extends readonly (infer Name)[]

@@ -1,56 +1,157 @@
+import type { ColumnType } from "../contracts/table.js";
+import type { Value } from "../contracts/values.js";
+import { compileConstraints, patternConstraint, schemaConstraint } from "../convert/constraints.js";
 import { ValueProblem } from "../convert/converter.js";
-import { boundOf } from "../convert/model-values.js";
-import { comparisonOf } from "../convert/order.js";
+import { patternOf } from "../convert/dates.js";
+import { BOUNDS, boundOf, choicesOf, isCell, modelCell } from "../convert/model-values.js";
+import { comparisonOf, membership } from "../convert/order.js";
+import { strptimeProblem } from "../convert/strptime.js";
+import { zoneNamed } from "../convert/time-zone.js";
 import { columnTypeOf } from "../convert/types.js";
-import { UsageError } from "../errors.js";
-import { resolveCrs } from "../geometry/crs/system.js";
-import type { Findings, Path } from "../model/findings.js";
+import { messageOf, UsageError } from "../errors.js";
+import { systemOf } from "../geometry/crs/system.js";
+import { toJson } from "../json.js";
 import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
-import { fieldFaults } from "./field-problems.js";
+import { unlabelled } from "../model/normalize.js";
+import type { ModelProblems, Path } from "../model/problems.js";
+import { didYouMean } from "../names.js";
 
-const BOUND_PAIRS = [
-  ["minimum", "maximum"],
-  ["minimum", "exclusiveMaximum"],
-  ["exclusiveMinimum", "maximum"],
-  ["exclusiveMinimum", "exclusiveMaximum"],
-] as const;
+/** Reports a problem, with the keys that lead to it from the field. */
+type Fail = (keys: Path, sentence: string) => void;
 
-/** Checks what only the field's type can judge: its format, pattern, bounds, choices, default and system. */
-export async function checkValues(field: Field, path: Path, findings: Findings): Promise<void> {
-  if (findings.hasFailed([...path, "type"])) return;
-  const faults = await fieldFaults(field);
-  for (const fault of faults) findings.failWith([...path, ...fault.path], fault.message);
-  // Bounds cannot be read while the way to read them is wrong.
-  if (faults.every(({ path: [key] }) => key === "constraints" || key === "default")) checkBounds(field, path, findings);
-  if (columnTypeOf(field) === "geometry") await checkGeometry(field, path, findings);
+const FORMATS: Readonly<Record<string, readonly string[]>> = {
+  string: ["email", "uri", "binary", "uuid"],
+  geopoint: ["array", "object"],
+  geojson: ["topojson"],
+};
+
+/** The columns that each constraint can apply to. Bounds go by whether the type has an order. */
+const CONSTRAINED = {
+  minLength: ["string", "binary", "json"],
+  maxLength: ["string", "binary", "json"],
+  pattern: ["string", "binary"],
+  jsonSchema: ["json"],
+} as const;
+
+function typeName({ type }: Field): string {
+  return typeof type === "string" ? type : type.name;
 }
 
-function checkBounds(field: Field, path: Path, findings: Findings): void {
-  for (const [lower, upper] of BOUND_PAIRS) {
-    const [least, most] = [boundOf(field, lower), boundOf(field, upper)];
-    if (least === undefined || most === undefined || least instanceof ValueProblem || most instanceof ValueProblem)
-      continue;
-    const order = comparisonOf(field)?.(least, most) ?? -1;
-    const mayMeet = lower === "minimum" && upper === "maximum";
-    if (order > 0 || (order === 0 && !mayMeet)) {
-      findings.fail([...path, "constraints", lower], `leaves no value within the ${upper}. Swap them, or mend one.`);
+/** Checks what only the field's type can judge: its format, pattern, bounds, choices, default and system. */
+export async function checkValues(field: Field, path: Path, problems: ModelProblems): Promise<void> {
+  if (problems.hasFailed([...path, "type"])) return;
+  let isSound = true;
+  const fail: Fail = (keys, sentence) => {
+    isSound = false;
+    problems.failWith([...path, ...keys], sentence);
+  };
+  checkFormat(field, fail);
+  checkSpelling(field, fail);
+  checkApplicable(field, fail);
+  // Bounds and choices cannot be read while the way to read them is wrong, nor a default checked against bad ones.
+  if (isSound) checkRange(field, path, problems);
+  if (isSound) await checkConstraints(field, fail);
+  if (isSound) await checkDefault(field, fail);
+  if (columnTypeOf(field) === "geometry") checkGeometry(field, fail);
+}
+
+function checkFormat(field: Field, fail: Fail): void {
+  const { type, format } = field;
+  if (format === undefined || typeof type !== "string") return;
+  const known = ["default", ...(FORMATS[type] ?? [])];
+  if (type === "date" || type === "time" || type === "datetime") {
+    const pattern = patternOf(field);
+    const reason = pattern === undefined ? undefined : strptimeProblem(pattern, type);
+    if (reason) fail(["format"], `the format "${format}" ${reason}`);
+  } else if (!known.includes(format)) {
+    const choices = `${known.join(", ")}.${didYouMean(format, known)}`;
+    fail(["format"], `the type ${type} has no format "${format}", only ${choices}`);
+  }
+}
+
+function checkSpelling(field: Field, fail: Fail): void {
+  const { decimalChar = "", groupChar, timezone } = field;
+  if (/[\d+-]/.test(decimalChar)) fail(["decimalChar"], "decimalChar cannot be a digit or a sign");
+  if (groupChar && (/\d/.test(groupChar) || groupChar === decimalChar)) {
+    fail(["groupChar"], "groupChar cannot be a digit or the same as decimalChar");
+  }
+  const both = field.trueValues?.find((word) => field.falseValues?.includes(word));
+  if (both !== undefined) fail(["falseValues"], `"${both}" is among the trueValues too`);
+  if (timezone === undefined) return;
+  if (columnTypeOf(field) !== "datetime" && field.itemType !== "datetime") {
+    fail(["timezone"], `timezone does not apply to the type ${typeName(field)}`);
+  } else if (zoneNamed(timezone) === undefined) {
+    const suggestion = didYouMean(timezone, Intl.supportedValuesOf("timeZone"));
+    fail(["timezone"], `the time zone "${timezone}" is not one such as UTC, +02:00 or Europe/Oslo.${suggestion}`);
+  }
+}
+
+function checkApplicable(field: Field, fail: Fail): void {
+  const applies = (types: readonly ColumnType[]): boolean => types.includes(columnTypeOf(field));
+  const misplaced = Object.entries(CONSTRAINED).flatMap(([name, types]) => (applies(types) ? [] : [name]));
+  if (comparisonOf(field) === undefined) misplaced.push(...BOUNDS);
+  if (columnTypeOf(field) === "geometry") misplaced.push("enum");
+  for (const name of Object.keys(field.constraints)) {
+    if (misplaced.includes(name)) fail(["constraints", name], `${name} does not apply to the type ${typeName(field)}`);
+  }
+}
+
+async function checkConstraints(field: Field, fail: Fail): Promise<void> {
+  for (const name of BOUNDS) {
+    const bound = boundOf(field, name);
+    if (!(bound instanceof ValueProblem)) continue;
+    fail(["constraints", name], `the ${name} ${toJson(field.constraints[name])} ${bound.message}`);
+  }
+  checkChoices(field, ["categories"], field.categories?.map(unlabelled) ?? [], fail);
+  checkChoices(field, ["constraints", "enum"], field.constraints.enum ?? [], fail);
+  const { pattern, jsonSchema } = field.constraints;
+  const unusable =
+    (name: string) =>
+    (error: unknown): void =>
+      fail(["constraints", name], `the ${name} cannot be used: ${messageOf(error)}`);
+  if (pattern !== undefined) await patternConstraint(pattern).catch(unusable("pattern"));
+  if (jsonSchema !== undefined) await schemaConstraint(jsonSchema).catch(unusable("jsonSchema"));
+}
+
+function checkRange(field: Field, path: Path, problems: ModelProblems): void {
+  for (const lower of ["minimum", "exclusiveMinimum"] as const) {
+    for (const upper of ["maximum", "exclusiveMaximum"] as const) {
+      const [least, most] = [boundOf(field, lower), boundOf(field, upper)];
+      if (!isCell(least) || !isCell(most)) continue;
+      const order = comparisonOf(field)?.(least, most) ?? -1;
+      const mayMeet = lower === "minimum" && upper === "maximum";
+      if (!(order > 0 || (order === 0 && !mayMeet))) continue;
+      problems.fail([...path, "constraints", lower], `leaves no value within the ${upper}. Swap them, or mend one.`);
     }
   }
 }
 
-async function checkGeometry(field: Field, path: Path, findings: Findings): Promise<void> {
-  const trials = {
-    geometryType: (): unknown => geometrySpecOf(field),
-    crs: (): unknown => field.crs && resolveCrs(field.crs),
-    sourceCrs: (): unknown => field.sourceCrs && resolveCrs(field.sourceCrs),
-  };
-  for (const [key, trial] of Object.entries(trials)) {
+function checkChoices(field: Field, keys: Path, choices: readonly Value[], fail: Fail): void {
+  const categories = choicesOf({ ...field, constraints: {} });
+  const isCategory = categories && membership(field, categories);
+  for (const [index, choice] of choices.entries()) {
+    const cell = modelCell(field, choice);
+    const reject = (reason: string): void => fail([...keys, index], `the choice ${toJson(choice)} ${reason}`);
+    if (cell instanceof ValueProblem) reject(cell.message);
+    else if (cell !== null && isCategory?.(cell) === false) reject("is not among the categories");
+  }
+}
+
+async function checkDefault(field: Field, fail: Fail): Promise<void> {
+  const cell = modelCell(field, field.default ?? null);
+  const problem = cell === null || cell instanceof ValueProblem ? cell : (await compileConstraints(field))(cell);
+  if (problem) fail(["default"], `the default ${toJson(field.default)} ${problem.message}`);
+}
+
+function checkGeometry(field: Field, fail: Fail): void {
+  for (const key of ["geometryType", "crs", "sourceCrs"] as const) {
     try {
-      await trial();
+      if (key === "geometryType") geometrySpecOf(field);
+      else if (field[key]) systemOf(field[key]);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      findings.failWith([...path, key], `${error.message}. ${error.hint ?? ""}`.trim());
+      fail([key], `${error.message}. ${error.hint ?? ""}`.trim());
     }
   }
 }

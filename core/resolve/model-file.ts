@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { codeOf, messageOf, UsageError } from "../errors.js";
 import { importerFor } from "../importer.js";
-import { badModel, type Origin } from "../model/findings.js";
+import { badModel, type Origin } from "../model/problems.js";
 import { redact } from "../redact.js";
 
 /** A model that has not been checked yet. */

@@ -10,7 +10,7 @@ import { resolveModel } from "./resolve.js";
 const fromFile = (content, name = "model.yaml") => resolveModel(join(scratch({ [name]: content }), name));
 const fieldOf = async (yaml) => (await fromFile(`fields:\n  - ${yaml}`)).fields[0];
 
-async function mistakes(content, name) {
+async function problemsOf(content, name) {
   const error = await fromFile(content, name).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(UsageError);
   expect(error.code).toBe("bad-model");
@@ -67,8 +67,9 @@ describe("a sound model", () => {
       licenses: published.licenses,
       fields: [{ unit: "m" }, { categories: [{ value: 1 }] }, { type: "string" }, { format: "%d/%m/%Y" }],
       fieldsMatch: "equal",
-      warnings: [],
     });
+    const ignored = model.warnings.map(({ message }) => message.split(" ")[0]);
+    expect(ignored).toEqual(["sources", "licenses", "fields[0].unit", "fields[0].note", "fields[0].url"]);
     expect(model.foreignKeys).toEqual([
       { columns: ["parent"], references: ["id"] },
       { columns: ["contact"], table: "people", references: ["email"] },
@@ -120,7 +121,7 @@ describe("what YAML would change", () => {
   });
 });
 
-describe("mistakes", () => {
+describe("problems", () => {
   it("are all reported at once, in the order of their lines", async () => {
     const yaml = [
       "primaryKey: [idd]",
@@ -136,7 +137,7 @@ describe("mistakes", () => {
       "  - { name: Size }",
       "  - { name: seen, type: date, default: 2026-02-30 }",
     ];
-    expect(await mistakes(yaml.join("\n"))).toEqual([
+    expect(await problemsOf(yaml.join("\n"))).toEqual([
       'line 1: primaryKey[0] names "idd", which is not a field. Did you mean "id"?',
       'line 3: fields[0].type cannot be "int". Did you mean "integer"?',
       'line 7: fields[1].constraints.required must be true or false, not "yes".',
@@ -176,12 +177,12 @@ describe("mistakes", () => {
     ["fields: [{ name: a, type: date }]\nunknownFields: { into: a }", /cannot hold JSON/],
     ["fields: [{ name: a }]\nforeignKeys: [{ fields: a, reference: { resource: t, fields: [x, y] } }]", /as many/],
   ])("include %j", async (yaml, expected) => {
-    expect((await mistakes(yaml))[0]).toMatch(expected);
+    expect((await problemsOf(yaml))[0]).toMatch(expected);
   });
 
   it("have their lines in JSON too", async () => {
     const json = JSON.stringify({ fields: [{ name: "a", type: "strng" }] }, null, 2);
-    expect(await mistakes(json, "m.json")).toEqual([
+    expect(await problemsOf(json, "m.json")).toEqual([
       'line 5: fields[0].type cannot be "strng". Did you mean "string"?',
     ]);
   });
@@ -209,6 +210,11 @@ describe("a key that would be ignored", () => {
     ["{ name: a, constraints: { min: 1 } }", 'Did you mean "minimum"?'],
     ["{ name: a, constraints: { default: 1 } }", "It belongs on a field."],
     ["{ name: a, constraints: { prime: true } }", "The constraints are required,"],
+    ["{ name: a, multiply: 2 }", 'name it "x-multiply"'],
+    ["{ name: a, multiply:2 }", "Remove it"],
+    ["{ name: a, categories: [{ value: b, lable: c }] }", 'Did you mean "label"?'],
+    ["{ name: a, missingValues: [{ value: b, why: c }] }", 'name it "x-why"'],
+    ["{ name: a, type: integer, dateOrder: dmy }", "the type is not date"],
     ["{ name: a, type: number, scale: 2 }", "the type is not decimal"],
   ])("gets a warning in %s", async (yaml, advice) => {
     expect((await fromFile(`fields:\n  - ${yaml}`)).warnings).toMatchObject([
@@ -220,4 +226,21 @@ describe("a key that would be ignored", () => {
 it("warns that arrayItem is not enforced", async () => {
   const { warnings } = await resolveModel({ fields: [{ name: "a", type: "array", arrayItem: { type: "integer" } }] });
   expect(warnings).toMatchObject([{ message: expect.stringContaining("jsonSchema") }]);
+});
+
+it("warns of an unknown key at every level, unless it has a prefix, and keeps it in the hash", async () => {
+  const withKey = (key) =>
+    fromFile(`${key}: 1
+fields:
+  - name: a
+    ${key}: 1
+    constraints: { ${key}: 1 }
+foreignKeys:
+  - ${key}: 1
+    fields: a
+    reference: { fields: a, ${key}: 1 }`);
+  const { warnings, hash } = await withKey("filter");
+  expect(warnings.map(({ at }) => at)).toEqual([1, 4, 5, 7, 9].map((line) => `line ${line}`));
+  expect(hash).toBe("88a6682dd282bdc164e9d04009313f0668f43e71541deee609ea0300e75b342f");
+  for (const key of ["x-filter", "dc:title"]) expect((await withKey(key)).warnings).toEqual([]);
 });

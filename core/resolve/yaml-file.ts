@@ -1,8 +1,8 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { ExactNumber, type Value } from "../contracts/values.js";
 import { messageOf, type Problem } from "../errors.js";
-import { badModel, type Path } from "../model/findings.js";
-import { Unquoted } from "../model/shapes.js";
+import { badModel, type Path } from "../model/problems.js";
+import { Unquoted } from "../model/rules.js";
 
 interface Parsed {
   readonly content: unknown;

@@ -44,7 +44,7 @@ it("prints a model that takes the files it came from, and every value in them", 
   );
 });
 
-it("prints the spellings that flags settled, so that the model needs no flags", async () => {
+it("prints the spellings that flags stated, so that the model needs no flags", async () => {
   const cwd = scratch({ "sales.csv": "day;amount\n03/05/2026;1,234\n04/05/2026;2,500\n" });
   const { stdout } = await tablift(["infer", "sales.csv", "--date-order", "mdy", "--decimal", "comma"], { cwd });
   writeFileSync(join(cwd, "sales.yaml"), stdout);

@@ -66,3 +66,36 @@ expectTypeOf({ fields: [{ name: "a", type: "int" }] } as const).not.toExtend<Par
 
 declare const pathOrModel: string | ModelDefinition;
 for await (const row of read("places.csv", { model: pathOrModel })) expectTypeOf(row).toEqualTypeOf<Row>();
+
+declare const limit: number;
+const narrow = defineModel({
+  fields: [
+    { name: "age", type: "integer", constraints: { minimum: 0, maximum: 150 } },
+    { name: "widest", type: "integer", constraints: { exclusiveMinimum: -999999999999999, maximum: 999999999999999 } },
+    { name: "unsafe", type: "integer", constraints: { minimum: 0, maximum: 1e16 } },
+    { name: "huge", type: "integer", constraints: { minimum: -1e30, maximum: 0 } },
+    { name: "oneSided", type: "integer", constraints: { maximum: 9 } },
+    { name: "computed", type: "integer", constraints: { minimum: 0, maximum: limit } },
+    { name: "grade", type: "integer", categories: [1, { value: 2, label: "good" }] },
+    { name: "status", type: "string", categories: ["open", { value: "shut", label: "Closed" }, 3] },
+    { name: "subset", categories: ["a", "b"], constraints: { enum: ["a"] } },
+    { name: "spot", type: "geometry", geometryType: "PointZ" },
+    { name: "area", type: "geometry", geometryType: "multipolygon zm" },
+    { name: "made", type: "geometry", point: { x: "lon", y: "lat" } },
+    { name: "mixed", type: "geometry", geometryType: "GeometryZ" },
+  ],
+});
+type Narrow = { [Name in keyof RowOf<typeof narrow>]: NonNullable<RowOf<typeof narrow>[Name]> };
+expectTypeOf<Narrow["age"]>().toEqualTypeOf<number>();
+expectTypeOf<Narrow["widest"]>().toEqualTypeOf<number>();
+expectTypeOf<Narrow["unsafe"]>().toEqualTypeOf<number | bigint>();
+expectTypeOf<Narrow["huge"]>().toEqualTypeOf<number | bigint>();
+expectTypeOf<Narrow["oneSided"]>().toEqualTypeOf<number | bigint>();
+expectTypeOf<Narrow["computed"]>().toEqualTypeOf<number | bigint>();
+expectTypeOf<Narrow["grade"]>().toEqualTypeOf<1 | 2>();
+expectTypeOf<Narrow["status"]>().toEqualTypeOf<"open" | "shut" | "3">();
+expectTypeOf<Narrow["subset"]>().toEqualTypeOf<"a">();
+expectTypeOf<Narrow["spot"]["coordinates"]>().toEqualTypeOf<number[]>();
+expectTypeOf<Narrow["area"]["type"]>().toEqualTypeOf<"MultiPolygon">();
+expectTypeOf<Narrow["made"]["type"]>().toEqualTypeOf<"Point">();
+expectTypeOf<Narrow["mixed"]["type"]>().toEqualTypeOf<Geometry["type"]>();

@@ -4,7 +4,7 @@ import { classesHiddenBy, HIDDEN_CLASSES, isHidden } from "./hidden.js";
 import { CELLS, Nesting } from "./nesting.js";
 import { type Attributes, decodeText, type TokenHandler, Tokens } from "./tokens.js";
 
-export interface TableEntry {
+interface TableEntry {
   /** Where its start tag is in the page's text. */
   readonly offset: number;
   readonly name: string | undefined;

@@ -17,8 +17,8 @@ export interface Plan {
   readonly rootsAreItems: boolean;
   /** No list was found, and the document is one object. */
   readonly isWhole: boolean;
-  /** That object looks as if it might have one. */
-  readonly doubtful: boolean;
+  /** That object looks as if it might hold a list. */
+  readonly mayHaveList: boolean;
   /** The members of the object that holds the records. */
   readonly envelope: ReadonlyMap<string, Value>;
 }
@@ -48,7 +48,7 @@ export async function planReading(source: Source, context: ReadContext): Promise
     lines: path === ROOT && inSequence && survey.ended === "same-line",
     rootsAreItems: inSequence && (survey.root !== "array" || rootList?.holds === "values"),
     isWhole,
-    doubtful: isWhole && (survey.nested || candidates.length > 0) && !isFeature(survey),
+    mayHaveList: isWhole && (survey.nested || candidates.length > 0) && !isFeature(survey),
     envelope,
   };
 }

@@ -201,7 +201,7 @@ describe("damage", () => {
     });
   });
 
-  test("a fault in a document is refused with its line", async () => {
+  test("a syntax error in a document is refused with its line", async () => {
     await expect(read('[\n{"a":1},\n{a:2}\n]')).rejects.toMatchObject({ code: "damaged-file", at: "line 3" });
   });
 

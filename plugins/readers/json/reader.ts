@@ -63,7 +63,7 @@ async function* readBatches(
   if (records.byColumn) {
     const message = "the members of an object were read as the columns of a table; --records . reads it as one record";
     context.warn({ code: "read-by-column", message });
-  } else if (plan.doubtful) warnOfOneRecord(context);
+  } else if (plan.mayHaveList) warnOfOneRecord(context);
   leftOut.report();
   yield* records.table.finish();
 }

@@ -11,7 +11,7 @@ import { Table } from "./table.js";
 
 type Kind = "an object" | "an array" | "a single value";
 
-/** Takes the items of the list one by one. The first settles what they all are: records, features, rows or values. */
+/** Takes the items of the list one by one. The first decides what they all are: records, features, rows or values. */
 export class Records {
   readonly table: Table;
   /** They were written column by column. */
@@ -76,7 +76,7 @@ export class Records {
     }
   }
 
-  /** Settles what a list with no items would have held. */
+  /** Decides what a list with no items would have held. */
   end(): void {
     if (this.#kind !== undefined) return;
     this.#begin("an object");

@@ -35,7 +35,7 @@ const SAFE_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
 
 /** Thrown at the end of every piece of text, so it is not an Error: a stack trace would only cost time. */
-export class SyntaxFault {
+export class JsonSyntaxError {
   /** @param atEnd The text ran out, and more of it may put things right. */
   constructor(
     readonly message: string,
@@ -61,10 +61,10 @@ export class Scanner {
     return this.text.length - 1;
   }
 
-  expected(what: string, at: number = this.at): SyntaxFault {
-    if (at >= this.end) return new SyntaxFault(`the text ends where ${what} is expected`, this.line, true);
+  expected(what: string, at: number = this.at): JsonSyntaxError {
+    if (at >= this.end) return new JsonSyntaxError(`the text ends where ${what} is expected`, this.line, true);
     const found = JSON.stringify(String.fromCodePoint(this.text.codePointAt(at) ?? 0));
-    return new SyntaxFault(`${what} is expected, but there is ${found}`, this.line, false);
+    return new JsonSyntaxError(`${what} is expected, but there is ${found}`, this.line, false);
   }
 
   /** Moves to the next token, and gives the code of its first character. */
@@ -135,7 +135,7 @@ export class Scanner {
     try {
       return String(JSON.parse(text.slice(start - 1, at + 1).replaceAll("\t", "\\t")));
     } catch {
-      throw new SyntaxFault("a string has a backslash that starts no escape", this.line, false);
+      throw new JsonSyntaxError("a string has a backslash that starts no escape", this.line, false);
     }
   }
 
@@ -150,7 +150,7 @@ export class Scanner {
     const whole = at - first;
     if (whole === 0) throw this.expected("a digit", at);
     if (whole > 1 && text.charCodeAt(first) === ZERO) {
-      throw new SyntaxFault("a number starts with 0; a code needs quotes", this.line, false);
+      throw new JsonSyntaxError("a number starts with 0; a code needs quotes", this.line, false);
     }
     let decimals = 0;
     if (code === POINT) {

@@ -1,6 +1,6 @@
 import { DataError, limitExceeded, type Value } from "#core";
 import { Layout, Parser } from "./parser.js";
-import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, SENTINEL, SyntaxFault } from "./scanner.js";
+import { CLOSE_ARRAY, CLOSE_OBJECT, JsonSyntaxError, OPEN_ARRAY, OPEN_OBJECT, SENTINEL } from "./scanner.js";
 
 /** A walk through a document. It pauses whenever it needs more text, which is far cheaper than awaiting each value. */
 export type Walk<Result = void> = Generator<void, Result, void>;
@@ -23,7 +23,7 @@ export class JsonStream extends Parser {
         await this.#refill(iterator);
       }
     } catch (thrown) {
-      throw thrown instanceof SyntaxFault ? damaged(thrown) : thrown;
+      throw thrown instanceof JsonSyntaxError ? damaged(thrown) : thrown;
     } finally {
       await iterator.return?.();
     }
@@ -62,7 +62,7 @@ export class JsonStream extends Parser {
         this.at = at;
         this.line = line;
         this.depth = depth;
-        if (this.final || !(thrown instanceof SyntaxFault && thrown.atEnd)) throw thrown;
+        if (this.final || !(thrown instanceof JsonSyntaxError && thrown.atEnd)) throw thrown;
       }
       yield;
     }
@@ -129,7 +129,7 @@ export class JsonStream extends Parser {
   }
 }
 
-function damaged({ message, line, atEnd }: SyntaxFault): DataError {
+function damaged({ message, line, atEnd }: JsonSyntaxError): DataError {
   const at = `line ${line}`;
   if (atEnd) {
     const hint = "Export or download it again.";

@@ -45,7 +45,7 @@ class Enough {}
 export class Surveyor {
   readonly survey: Survey = { lists: [], envelope: new Map(), root: "missing", nested: false, followed: false };
 
-  /** @param mayStop Whether a large list at this path settles the matter. */
+  /** @param mayStop Whether a large list at this path ends the survey. */
   constructor(
     private readonly stream: JsonStream,
     private readonly mayStop: (path: string) => boolean,

@@ -6,7 +6,7 @@ import { Layout } from "./parser.js";
 import { childPath, EACH_MEMBER, elementNumber, holderOf, isInside, ROOT } from "./paths.js";
 import type { Plan } from "./plan.js";
 import type { Records } from "./records.js";
-import { COMMA, OPEN_ARRAY, OPEN_OBJECT, SyntaxFault } from "./scanner.js";
+import { COMMA, JsonSyntaxError, OPEN_ARRAY, OPEN_OBJECT } from "./scanner.js";
 import type { JsonStream, Walk } from "./stream.js";
 
 /** Members beside the records that bear on whether they are read rightly, and whether they are all there. */
@@ -153,7 +153,7 @@ export class Walker {
     try {
       yield* this.#item({ inList: true }, this.#parseLine);
     } catch (thrown) {
-      if (!(thrown instanceof SyntaxFault)) throw thrown;
+      if (!(thrown instanceof JsonSyntaxError)) throw thrown;
       const content = yield* stream.restOfLine();
       if (thrown.atEnd && stream.at === stream.end) throw thrown;
       const cause = thrown.line === line && !thrown.atEnd ? thrown.message : "it ends in the middle of a value";

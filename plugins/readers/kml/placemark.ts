@@ -14,7 +14,7 @@ import { GEOMETRY_NAMES, geometryOf } from "./geometry.js";
 type Field = readonly [name: string, value: Value];
 
 /** The types of each schema's fields, by the schema's id and by its name. */
-export type Schemas = ReadonlyMap<string, ReadonlyMap<string, string>>;
+type Schemas = ReadonlyMap<string, ReadonlyMap<string, string>>;
 
 const TEXT_FIELDS = new Set(["name", "description", "address", "phoneNumber", "snippet", "Snippet"]);
 /** These say how to draw a placemark, and nothing about it. */

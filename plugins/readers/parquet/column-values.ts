@@ -8,7 +8,7 @@ import { getTreePath } from "hyparquet/src/schema.js";
 import type { ColumnDecoder } from "hyparquet/src/types.js";
 import { compressors } from "hyparquet-compressors";
 import { type Limits, limitExceeded, type Value } from "#core";
-import { damaged, unsupported } from "./faults.js";
+import { damaged, unsupported } from "./errors.js";
 import type { Page } from "./pages.js";
 import { type Decode, decoderOf, type Raw } from "./values.js";
 

@@ -3,7 +3,7 @@ import type { ColumnMetaData } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
 import type { DataReader, PageHeader } from "hyparquet/src/types.js";
 import { type Limits, limitExceeded, type Source } from "#core";
-import { damaged } from "./faults.js";
+import { damaged } from "./errors.js";
 
 const BYTES_FOR_EACH_VALUE = 32;
 const USUAL_HEADER_SIZE = 16 * 1024;

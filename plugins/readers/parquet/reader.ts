@@ -13,7 +13,7 @@ import {
   type Value,
 } from "#core";
 import { ColumnValues } from "./column-values.js";
-import { coded, damaged, unsupported } from "./faults.js";
+import { coded, damaged, unsupported } from "./errors.js";
 import { type GeoColumn, geoColumnFinder, toShape } from "./geoparquet.js";
 import { pagesOf } from "./pages.js";
 

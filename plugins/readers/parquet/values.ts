@@ -4,7 +4,7 @@ import { isUtf8 } from "node:buffer";
 import type { LogicalType, SchemaElement, TimeUnit } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { ExactNumber, TemporalValue, type Value } from "#core";
-import { damaged } from "./faults.js";
+import { damaged } from "./errors.js";
 
 /** A value of one of Parquet's physical types. */
 export type Raw = boolean | number | bigint | Uint8Array;

@@ -17,7 +17,7 @@ const SURVEY_BYTES = 1024 * 1024;
 /** With this many bytes that continue a character, no code page has made valid UTF-8 by chance. */
 const CONVINCING = 20;
 
-/** Settles a table's encoding from its text, and gives the function that decodes it. */
+/** Detects a table's encoding from its text, and gives the function that decodes it. */
 export async function textDecoderOf(file: DbfFile, context: ReadContext): Promise<DecodeText> {
   const declared = await declaredEncoding(file.source, file.header.languageDriver);
   const stated = context.settings.encoding;

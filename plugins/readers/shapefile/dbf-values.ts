@@ -3,7 +3,7 @@ import type { DbfField } from "./dbf-header.js";
 import { parseNumber, quickNumber } from "./dbf-numbers.js";
 
 /** Whole records, as bytes and as Latin-1 text: cutting ASCII out of a string is far quicker than decoding it. */
-export interface Block {
+interface Block {
   readonly bytes: Buffer;
   readonly text: string;
 }

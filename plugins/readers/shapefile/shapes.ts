@@ -49,7 +49,7 @@ export async function decodeShapes(
   return decoded;
 }
 
-/** What a record comes to by its type and size alone, if that settles it. */
+/** What a record comes to by its type and size alone, if those are enough. */
 function withoutDecoding({ bytes, start, end }: ShpRecord, kind: ShapeKind): null | string | undefined {
   const type = end - start < 4 ? NULL_SHAPE : bytes.readInt32LE(start);
   if (type === NULL_SHAPE) return null;

@@ -8,7 +8,7 @@ import { openDatabase } from "../../shared/sqlite/thread/driver.js";
 
 const HEADER_SIZE = 100;
 
-export interface SourceFile {
+interface SourceFile {
   readonly database: Database;
   close(): Promise<void>;
 }

@@ -82,8 +82,8 @@ async function* readTable(
     for (const row of query.raw().safeIntegers().iterate()) {
       position++;
       bytes += sizeOf(row, position, context);
-      const fault = textCheck.faultIn(row, position) ?? addRow(batch, row, position, decoders);
-      if (fault) batch.unreadable.push({ ...fault, position, content: row });
+      const problem = textCheck.problemIn(row, position) ?? addRow(batch, row, position, decoders);
+      if (problem) batch.unreadable.push({ ...problem, position, content: row });
       if (batch.rows.length + batch.unreadable.length < BATCH_ROWS && bytes < BATCH_BYTES) continue;
       yield batch;
       batch = emptyBatch();

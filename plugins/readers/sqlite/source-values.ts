@@ -57,7 +57,7 @@ export class TextCheck {
   ) {}
 
   /** Must see every row, in order. */
-  faultIn(row: readonly Stored[], position: number): Pick<UnreadableRecord, "code" | "message"> | undefined {
+  problemIn(row: readonly Stored[], position: number): Pick<UnreadableRecord, "code" | "message"> | undefined {
     const isSuspect = (value: Stored): boolean => typeof value === "string" && value.includes("\uFFFD");
     if (!this.#raw && !row.some(isSuspect)) return undefined;
     this.#raw ??= this.#follow(position);

@@ -67,9 +67,9 @@ export class Entities {
   #expand(name: string): string {
     const declared = this.#declared.get(name);
     if (declared === undefined || declared.includes("<")) {
-      const fault = declared === undefined ? "is in another file, which tablift never opens" : "holds markup";
+      const cause = declared === undefined ? "is in another file, which tablift never opens" : "holds markup";
       const hint = "If you trust the document, put its entities in place with `xmllint --noent`.";
-      throw new DataError("unsupported-file", `the entity &${name}; ${fault}`, { hint });
+      throw new DataError("unsupported-file", `the entity &${name}; ${cause}`, { hint });
     }
     if (this.#open.has(name)) throw damaged(`the entity &${name}; refers to itself`);
     if (this.#open.size >= this.limits["max-nesting"]) throw limitExceeded(this.limits, "max-nesting");

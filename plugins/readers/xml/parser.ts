@@ -153,15 +153,15 @@ export class XmlParser {
   }
 
   #damaged(report: string): DataError {
-    const fault = report.replace(/^\d+:\d+: /, "").replace(/\.$/, "");
+    const cause = report.replace(/^\d+:\d+: /, "").replace(/\.$/, "");
     const { at } = this;
     if (this.#ending) {
       const hint = "Export or download it again. If it is whole, look for a & that should be &amp;.";
-      return new DataError("damaged-file", `the file is cut short (${fault})`, { at, hint });
+      return new DataError("damaged-file", `the file is cut short (${cause})`, { at, hint });
     }
-    const hint = fault.includes("entity")
+    const hint = cause.includes("entity")
       ? "Write each & that stands for itself as &amp;. It may be on an earlier line."
       : "Mend the file there, or name its real format with --format.";
-    return new DataError("damaged-file", `this is not well-formed XML: ${fault}`, { at, hint });
+    return new DataError("damaged-file", `this is not well-formed XML: ${cause}`, { at, hint });
   }
 }

@@ -15,7 +15,7 @@ export interface Plan {
   /** The paths of the other lists that were seen. */
   readonly others: readonly string[];
   /** No list was found in a document that looks as if it might have one. */
-  readonly doubtful: boolean;
+  readonly mayHaveList: boolean;
 }
 
 /** Reads until the records show, which in a large file is soon after they begin. Gives undefined for an empty file. */
@@ -44,11 +44,11 @@ export async function planReading(source: Source, context: ReadContext): Promise
   return planFor(steps, outline);
 }
 
-function planFor(steps: readonly string[], outline: Outline, doubtful = false): Plan {
+function planFor(steps: readonly string[], outline: Outline, mayHaveList = false): Plan {
   const isApart = (list: Branch): boolean =>
     list.steps.some((step, index) => index < steps.length && step !== steps[index] && steps[index] !== EACH_CHILD);
   const others = outline.lists().filter((list) => isApart(list) && !isNamedAsMetadata(list.path));
-  return { steps, others: others.map(({ path }) => path), doubtful };
+  return { steps, others: others.map(({ path }) => path), mayHaveList };
 }
 
 function dominantList(outline: Outline): readonly string[] | undefined {

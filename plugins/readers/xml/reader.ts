@@ -16,7 +16,7 @@ async function* read(source: Source, context: ReadContext, fast: boolean): Async
   if (!plan) return;
   const path = plan.steps.join(".");
   context.detected("records", path);
-  if (plan.doubtful) warnOfOneRecord(context);
+  if (plan.mayHaveList) warnOfOneRecord(context);
   const leftOut = new LeftOut(context);
   if (context.settings.records === undefined) for (const other of plan.others) leftOut.addList(other, path);
   const collector = new Collector(plan.steps, context, leftOut);

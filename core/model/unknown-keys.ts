@@ -20,25 +20,28 @@ const ALIASES = new Map(
   }).flatMap(([key, aliases]) => aliases.map((alias) => [alias, key] as const)),
 );
 
-/** The keys of one level of a model, and where that level is, in words. */
-export interface Level {
-  readonly keys: readonly string[];
-  readonly where: string;
-}
+/** `x-owner` and `dc:title` say that they are meant for another program. */
+const PREFIXED = /^(?:x-|[a-z][\w.-]*:[a-z/])/i;
+
+/** The keys of the other levels of a model, by the words for where each level is. */
+type Levels = Readonly<Record<string, readonly string[]>>;
 
 /**
- * Why a key that tablift does not use looks like a slip, if it does. The standard allows any extra key, so one that
- * resembles none of ours is no cause for a warning.
+ * What to do about a key that tablift does not use. Undefined for one that is surely meant as a note.
+ * @param listing Follows the advice on a key that resembles none of ours.
  */
-export function suspicionOf(key: string, here: readonly string[], elsewhere: readonly Level[]): string | undefined {
+export function adviceOn(key: string, here: readonly string[], levels: Levels = {}, listing = ""): string | undefined {
   if (here.includes(key)) return undefined;
   const [beforeColon = key] = key.split(":");
-  const everyKey = [...here, ...elsewhere.flatMap((level) => level.keys)];
+  const everyKey = [...here, ...Object.values(levels).flat()];
   if (beforeColon !== key && everyKey.includes(beforeColon)) return "Put a space after the colon.";
+  if (PREFIXED.test(key)) return undefined;
+  // Frictionless enforces this key, though the standard does not have it.
+  if (key === "arrayItem") return "To check the items, use the jsonSchema constraint.";
   const meant = everyKey.includes(key) ? key : likelyKey(key, here, everyKey);
-  if (meant === undefined) return undefined;
+  if (meant === undefined) return `Remove it, or name it "x-${key}" to keep it as a note.${listing}`;
   if (here.includes(meant)) return `Did you mean "${meant}"?`;
-  const where = elsewhere.find((level) => level.keys.includes(meant))?.where;
+  const where = Object.keys(levels).find((level) => levels[level]?.includes(meant));
   return meant === key ? `It belongs ${where}.` : `Did you mean "${meant}", ${where}?`;
 }
 

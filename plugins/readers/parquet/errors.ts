@@ -10,7 +10,7 @@ export function unsupported(what: string): DataError {
   return new DataError("unsupported-file", `the Parquet file has ${what}, which cannot be read`, { hint });
 }
 
-/** hyparquet's errors have no codes. Those of the file system and of a cancelled run are not the file's fault. */
+/** hyparquet's errors have no codes. Those of the file system and of a cancelled run are not caused by the file. */
 export function coded(error: unknown, signal: AbortSignal): unknown {
   const isOfSystem = error instanceof Error && "syscall" in error;
   return error instanceof TabliftError || signal.aborted || isOfSystem ? error : damaged(messageOf(error));

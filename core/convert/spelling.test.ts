@@ -14,17 +14,20 @@ it.each([
     { dateOrder: "mdy" },
   ],
   ["datetime", "03.05.2026 10:15", [null], "13.05.2026 10:15", "2026-05-03T10:15:00", { dateOrder: "dmy" }],
-])("settles a column of %s by a later value", async (type, doubtful, neutral, deciding, cell, spelling) => {
-  const converter = await converterOf({ type });
-  expect(converter.convert(doubtful)).toMatchObject({
-    scope: "ambiguous",
-    message: expect.stringMatching(/--decimal|--date-order/),
-  });
-  expect(neutral.some((value) => converter.observe(value))).toBe(false);
-  expect(converter.observe(deciding)).toBe(true);
-  expect(converter.convert(doubtful)).toBe(cell);
-  expect(converter.spelling()).toEqual(spelling);
-});
+])(
+  "detects the spelling of a column of %s by a later value",
+  async (type, ambiguous, neutral, deciding, cell, spelling) => {
+    const converter = await converterOf({ type });
+    expect(converter.convert(ambiguous)).toMatchObject({
+      scope: "ambiguous",
+      message: expect.stringMatching(/--decimal|--date-order/),
+    });
+    expect(neutral.some((value) => converter.observe(value))).toBe(false);
+    expect(converter.observe(deciding)).toBe(true);
+    expect(converter.convert(ambiguous)).toBe(cell);
+    expect(converter.spelling()).toEqual(spelling);
+  },
+);
 
 it.each([
   ["number", "1.5", "2,5", "--decimal"],
@@ -33,9 +36,9 @@ it.each([
 ])("names both values and the flag when a column of %s disagrees", async (type, first, second, flag) => {
   const converter = await converterOf({ type });
   converter.convert(first);
-  const fault = converter.convert(second);
-  expect(fault.scope).toBe("conflict");
-  for (const part of [first, second, flag]) expect(fault.message).toContain(part);
+  const problem = converter.convert(second);
+  expect(problem.scope).toBe("conflict");
+  for (const part of [first, second, flag]) expect(problem.message).toContain(part);
 });
 
 it("learns from values as they are after transforms, and never from missing ones", async () => {

@@ -1,6 +1,12 @@
 import { expect, it } from "vitest";
 import { fieldOf } from "../convert/field.test-support.js";
-import { fieldFaults } from "./field-problems.js";
+import { checkValues } from "./check-values.js";
+
+async function problemsOf(field) {
+  const found = [];
+  await checkValues(field, [], { hasFailed: () => false, failWith: (path, message) => found.push({ path, message }) });
+  return found;
+}
 
 it.each([
   [{ type: "string", format: "emial" }, "format", 'Did you mean "email"'],
@@ -21,14 +27,14 @@ it.each([
   [{ type: "string", constraints: { pattern: "(?!a.*" } }, "constraints.pattern", "Unterminated group"],
   [{ type: "object", constraints: { jsonSchema: { type: "thing" } } }, "constraints.jsonSchema", "invalid"],
   [{ type: "integer", default: -1, constraints: { minimum: 0 } }, "default", "below the minimum"],
-])("finds the mistake in %j", async (sketch, path, words) => {
-  const faults = await fieldFaults(fieldOf(sketch));
-  expect(faults.map((fault) => [fault.path.join("."), fault.message])).toEqual([
+])("finds the problem in %j", async (sketch, path, words) => {
+  const problems = await problemsOf(fieldOf(sketch));
+  expect(problems.map((problem) => [problem.path.join("."), problem.message])).toEqual([
     [path, expect.stringContaining(words)],
   ]);
 });
 
-it("finds no mistake in a sound field", async () => {
+it("finds no problem in a sound field", async () => {
   const constraints = { minimum: "01.01.2026 00:00", maximum: "2027-01-01T00:00:00Z" };
   const field = fieldOf({
     type: "datetime",
@@ -37,5 +43,5 @@ it("finds no mistake in a sound field", async () => {
     default: "2026-05-03",
     constraints,
   });
-  expect(await fieldFaults(field)).toEqual([]);
+  expect(await problemsOf(field)).toEqual([]);
 });
