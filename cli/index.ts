@@ -8,7 +8,6 @@ export {
   type Column,
   type ColumnType,
   type CustomFieldType,
-  check,
   createRegistry,
   DataError,
   type Dimensions,
@@ -26,7 +25,6 @@ export {
   type LedgerEntry,
   type LoadOptions,
   type LoadResult,
-  load,
   type Mode,
   type ModelDefinition,
   type OptionValue,
@@ -38,6 +36,7 @@ export {
   type Records,
   type Registry,
   type Rejection,
+  type Route,
   type Row,
   type RowOf,
   read,
@@ -51,9 +50,10 @@ export {
   type Value,
   type ValueRecord,
 } from "#library";
-export type { Config, Route } from "./config/config.js";
+export type { Config } from "./config/config.js";
 export type { WatchEvent, WatchOptions, WatchSummary } from "./daemon/options.js";
 export * from "./deprecated.js";
+export { check, load } from "./load.js";
 
 /**
  * Loads each file that arrives in a folder, once, and moves it to `done/` or `failed/`. It resolves when the signal is

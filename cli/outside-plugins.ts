@@ -2,17 +2,15 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { createRegistry, importerFor, messageOf, type Plugin, type Registry, UsageError } from "#library";
 import { findConfig, type Mapping, parseConfig } from "./config/file.js";
+import type { WatchOptions } from "./daemon/options.js";
 
-export interface PluginFlags {
-  readonly plugin?: readonly string[];
-  readonly config?: string;
-}
+export type PluginFlags = Pick<WatchOptions, "plugins" | "config">;
 
 /** The built-in plugins, after those that the flags and the configuration name. */
-export async function registryFrom({ plugin = [], config }: PluginFlags): Promise<Registry> {
+export async function registryFrom({ plugins = [], config }: PluginFlags): Promise<Registry> {
   const file = findConfig(config);
   const configured = file ? await configuredPlugins(await parseConfig(file), file.path) : [];
-  return createRegistry([...(await importPlugins(plugin, process.cwd())), ...configured]);
+  return createRegistry([...(await importPlugins(plugins, process.cwd())), ...configured]);
 }
 
 /** Looks at nothing else in the configuration, so that what only the daemon needs cannot break other commands. */

@@ -2,9 +2,12 @@ import { LIMIT_OPTIONS, type Limits } from "./contracts/limits.js";
 import type { OptionSpec, OptionValue, PluginDescriptor } from "./contracts/plugin.js";
 import { UsageError } from "./errors.js";
 import { didYouMean } from "./names.js";
+import { BOOLEAN, numberFrom, type OptionType, oneOf, TEXT } from "./option-types.js";
 import type { Registry } from "./registry.js";
 
 type Given = Readonly<Record<string, OptionValue>>;
+
+const AMOUNT = numberFrom(0, "a number, 0 or more");
 
 /** The options that a plugin declares, in their types. The command line gives every value as text. */
 export function pluginOptions(
@@ -32,19 +35,10 @@ export function assertKnownOptions({ readers, stores }: Registry, given: Given =
   });
 }
 
-function parseOption(name: string, spec: OptionSpec, value: OptionValue): OptionValue {
-  const text = String(value);
-  const wrong = (expected: string): UsageError =>
-    new UsageError("bad-option", `the option ${name} must be ${expected}, not "${text}"`);
-  switch (spec.type) {
-    case "number":
-      if (text.trim() === "" || !(Number(text) >= 0)) throw wrong("a number, 0 or more");
-      return Number(text);
-    case "boolean":
-      if (text !== "true" && text !== "false") throw wrong("true or false");
-      return text === "true";
-    case "string":
-      if (spec.choices && !spec.choices.includes(text)) throw wrong(`one of ${spec.choices.join(", ")}`);
-      return text;
-  }
+function parseOption(name: string, { type, choices }: OptionSpec, given: OptionValue): OptionValue {
+  const types = { number: AMOUNT, boolean: BOOLEAN, string: choices ? oneOf(...choices) : TEXT };
+  const { read, allows, parse = String, expected }: OptionType<OptionValue> = types[type];
+  const value = read(parse(String(given)));
+  if (value !== undefined && allows?.(value) !== false) return value;
+  throw new UsageError("bad-option", `the option ${name} must be ${expected}, not "${given}"`);
 }

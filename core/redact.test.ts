@@ -8,6 +8,7 @@ test.each([
   ["redis://:secret@localhost", "redis://:***@localhost"],
   ["postgres://localhost/gis?sslmode=require&password=secret", "postgres://localhost/gis?sslmode=require&password=***"],
   ["https://localhost/FeatureServer/0?token=abc&f=json", "https://localhost/FeatureServer/0?token=***&f=json"],
+  ["x://localhost/0?my-key-id=abc&auth.token=def#token=ghi", "x://localhost/0?my-key-id=***&auth.token=***"],
   ["postgres://ann@localhost:5432/gis", "postgres://ann@localhost:5432/gis"],
   ["C:\\data\\places.gpkg", "C:\\data\\places.gpkg"],
 ])("%s", (text, expected) => {

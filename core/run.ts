@@ -46,6 +46,7 @@ export class Run<Options extends RunOptions = RunOptions> {
   constructor(
     readonly registry: Registry,
     readonly options: Options,
+    readonly settings: ReadSettings,
   ) {
     assertKnownOptions(registry, options.options);
     this.signal = options.signal ?? new AbortController().signal;

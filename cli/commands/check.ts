@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { check } from "#library";
-import { examples } from "../flags.js";
-import { addLoadFlags, type LoadFlags, runLoad } from "../run-load.js";
+import { type CheckOptions, check } from "#library";
+import { examples, type Flags } from "../flags.js";
+import { addLoadFlags, runLoad } from "../run-load.js";
 
 export function addCheck(program: Command): void {
   const command = program
@@ -14,5 +14,5 @@ export function addCheck(program: Command): void {
       "after",
       examples("check places.csv --model places.yaml", "check places.csv --to places.gpkg --rejects bad.csv"),
     )
-    .action((files: string[], flags: LoadFlags) => runLoad(check, files, flags));
+    .action((files: string[], flags: Flags<CheckOptions>) => runLoad(check, files, flags));
 }

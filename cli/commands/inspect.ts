@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type Inspection, inspect, type ReadOptions, resolveCrs } from "#library";
+import { entriesIn, type Inspection, inspect, OPTIONS, type ReadOptions, resolveCrs } from "#library";
 import { EXIT } from "../failure.js";
 import { addReadingFlags, examples, type Flags, fileFrom, optionsFrom } from "../flags.js";
 import { count, print, printable, printJson, say } from "../terminal/output.js";
@@ -8,13 +8,6 @@ import { textTable } from "../terminal/table.js";
 
 const SAMPLE_CELL_LENGTH = 24;
 const MOST_ERRORS = 10;
-const FLAGS: Readonly<Record<string, string>> = {
-  encoding: "--encoding",
-  delimiter: "--delimiter",
-  headerRow: "--header-row",
-  header: "--no-header",
-  records: "--records",
-};
 
 export function addInspect(program: Command): void {
   const command = program
@@ -38,14 +31,14 @@ async function describe(inspection: Inspection): Promise<string> {
   const guesses = Object.entries(detected).map(([setting, value]) => [
     setting.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
     value,
-    FLAGS[setting] ?? `-o ${setting}=`,
+    entriesIn(OPTIONS, "reader")[setting]?.flag?.split(" ")[0] ?? `-o ${setting}=`,
   ]);
   const partRows = parts.map(({ number, name, hidden, chosen }) => [
     `part ${number}`,
     [name, hidden && "(hidden)", chosen && "(read)"].filter(Boolean).join(" "),
     `--part ${number}`,
   ]);
-  const findings = [
+  const settings = [
     ["detected", "as", "set with"],
     ["format", format, "--format"],
     ...(parts.some(({ name, number }) => name !== undefined || number > 1) ? partRows : []),
@@ -57,7 +50,7 @@ async function describe(inspection: Inspection): Promise<string> {
   const counts = `${count(records)} records${unreadable > 0 ? `, and ${count(unreadable)} unreadable` : ""}`;
   return [
     `${printable(file)}: ${counts}\n`,
-    textTable(findings),
+    textTable(settings),
     textTable([heading, ...grid], SAMPLE_CELL_LENGTH),
   ].join("\n");
 }

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
-import { load } from "#library";
-import { examples } from "../flags.js";
-import { addLoadFlags, type LoadFlags, runLoad } from "../run-load.js";
+import { type LoadOptions, load } from "#library";
+import { examples, type Flags } from "../flags.js";
+import { addLoadFlags, runLoad } from "../run-load.js";
 
 export function addLoad(program: Command): void {
   const command = program
@@ -20,15 +20,15 @@ export function addLoad(program: Command): void {
         "load parcels.zip --to parcels.gdb --max-rejects 1% --rejects bad.csv",
       ),
     )
-    .action(async (files: string[], flags: LoadFlags & { to: string }) => {
+    .action(async (files: string[], flags: Flags<LoadOptions>) => {
       const rejects = flags.rejects ?? defaultRejectsPath(files, flags);
-      await runLoad((input, options) => load(input, { ...options, to: flags.to }), files, { ...flags, rejects });
+      await runLoad(load, files, { ...flags, rejects });
     });
 }
 
 /** A load that may leave rows behind always keeps them, in the working folder and under a name that is free. */
-function defaultRejectsPath([first = ""]: readonly string[], { maxRejects = 0 }: LoadFlags): string | undefined {
-  if (Number.parseFloat(String(maxRejects)) === 0) return undefined;
+function defaultRejectsPath([first = ""]: readonly string[], flags: LoadOptions): string | undefined {
+  if (flags.dryRun || Number.parseFloat(String(flags.maxRejects ?? 0)) === 0) return undefined;
   const { name } = parse(first);
   const stem = /^[-.]|^$|[*?[{]/.test(name) ? "tablift" : name.replace(/\.rejects(?:-\d+)?$/, "");
   let path = `${stem}.rejects.csv`;

@@ -1,6 +1,9 @@
 import type { Command } from "commander";
-import { addPluginFlags, examples } from "../flags.js";
-import { addServiceFlags, type DaemonFlags, daemonOptionsFrom } from "./watch.js";
+import { entriesIn } from "#library";
+import { DAEMON_OPTIONS } from "../config/config.js";
+import type { WatchOptions } from "../daemon/options.js";
+import { addFlags, addPluginFlags, examples } from "../flags.js";
+import { daemonOptionsFrom } from "./watch.js";
 
 export function addWorker(program: Command): void {
   const command = program
@@ -10,12 +13,12 @@ export function addWorker(program: Command): void {
     .option("--folder <dir>", "where this machine has the watched folder (default: where the watcher has it)")
     .option("--to <target>", "the target with its password, which no job holds (default: the watcher's)")
     .option("--model <file>", "where this machine has the model (default: where the watcher has it)");
-  addPluginFlags(addServiceFlags(command))
+  addPluginFlags(addFlags(command, entriesIn(DAEMON_OPTIONS, "worker")))
     .addHelpText(
       "after",
       examples("worker --queue redis://localhost", "worker --config tablift.config.yaml --folder /mnt/inbox"),
     )
-    .action(async (flags: DaemonFlags & { folder?: string }) => {
+    .action(async (flags: WatchOptions & { folder?: string }) => {
       const options = await daemonOptionsFrom(flags);
       await (await import("../daemon/queue/worker.js")).work(options);
       // A connection that BullMQ is still trying to make would keep the process alive.

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { codeOf, importerFor, messageOf, redact, UsageError } from "#library";
+import { codeOf, importerFor, isMapping, messageOf, redact, UsageError } from "#library";
 
 const USUAL_NAMES = ["tablift.config.yaml", "tablift.config.yml", "tablift.config.ts"];
 
@@ -29,10 +29,6 @@ export async function parseConfig(file: ConfigFile): Promise<Mapping> {
   if (isMapping(content)) return content;
   const hint = "Its keys are such as plugins and routes.";
   throw new UsageError("bad-config", "the configuration is not a mapping", { file: file.path, hint });
-}
-
-export function isMapping(value: unknown): value is Mapping {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 async function parseYaml({ path, text }: ConfigFile): Promise<unknown> {

@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import picomatch from "picomatch";
-import { check, history, type Registry, UsageError } from "#library";
-import type { Route } from "../config/config.js";
+import { check, history, type Registry, type Route, UsageError } from "#library";
 import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 

@@ -7,6 +7,7 @@ test.each([
   ["postgres://me:hun?ter=2@db/gis", "postgres://me@db/gis"],
   ["postgres://db:5432/gis?user=me@work&password=hunter2", "postgres://db:5432/gis?user=me@work"],
   ["https://gis.test/FeatureServer/0?token=abc", "https://gis.test/FeatureServer/0"],
+  ["x://host/items?api_key=abc", "x://host/items"],
   ["dynamodb://items?partition-key=id", "dynamodb://items?partition-key=id"],
   ["what?.db", "what?.db"],
 ])("%s is shown as %s", (target, shown) => {

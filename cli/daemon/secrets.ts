@@ -1,13 +1,11 @@
-import { redact } from "#library";
-import type { RouteOptions } from "../config/config.js";
+import { isSecretName, type Route, redact } from "#library";
 
-const SECRET_NAME = /password|passwd|pwd|token|secret|signature|(?:^|api-?|access-?)key$/i;
 // Up to the last @, as in a password that was not escaped.
 const PASSWORD = /^([a-z][a-z\d+.-]*:\/\/[^:/]*):(.*)@/is;
 /** A shorter one turns up in ordinary words, where hiding it would give it away. */
 const SHORTEST_HIDDEN = 4;
 
-type Holder = Partial<Pick<RouteOptions, "to" | "options">>;
+type Holder = Partial<Pick<Route, "to" | "options">>;
 
 /** A target that says where, and not how to get in. */
 export function withoutSecrets(target: string): string {
@@ -16,13 +14,13 @@ export function withoutSecrets(target: string): string {
 
 export function optionsWithoutSecrets<Options extends Holder>(holder: Options): Options {
   const { to, options } = holder;
-  const open = options && Object.fromEntries(Object.entries(options).filter(([name]) => !SECRET_NAME.test(name)));
+  const open = options && Object.fromEntries(Object.entries(options).filter(([name]) => !isSecretName(name)));
   return { ...holder, to: to && withoutSecrets(to), options: open };
 }
 
 /** Hides secrets in a message, even where a driver or a plugin has quoted one outside its URL. */
 export function conceal(text: string, { to = "", options = {} }: Holder): string {
-  const named = Object.entries(options).filter(([name]) => SECRET_NAME.test(name));
+  const named = Object.entries(options).filter(([name]) => isSecretName(name));
   const secrets = [...splitTarget(to).secrets, ...named.map(([, value]) => String(value))];
   const spellings = secrets.flatMap((secret) => [secret, decoded(secret)]);
   const hidden = spellings.filter(({ length }) => length >= SHORTEST_HIDDEN);
@@ -36,8 +34,8 @@ function splitTarget(target: string): { address: string; secrets: string[] } {
   const parameters = query.flatMap((part) => part.split("&"));
   const open = parameters.filter((parameter) => {
     const [name = "", ...value] = parameter.split("=");
-    if (SECRET_NAME.test(name)) secrets.push(value.join("="));
-    return !SECRET_NAME.test(name);
+    if (isSecretName(name)) secrets.push(value.join("="));
+    return !isSecretName(name);
   });
   const url = open.length > 0 ? `${base}?${open.join("&")}` : base;
   // An @ in a parameter, as in user=me@work, ends no password.

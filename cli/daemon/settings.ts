@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { createRegistry, type Registry, UsageError } from "#library";
-import { checkConfig, daemonOptionsOf, isText, routeOptionsOf, withVariables } from "../config/check.js";
-import type { Config, DaemonOptions, Route } from "../config/config.js";
+import { createRegistry, OPTIONS, optionsIn, type Registry, type Route, UsageError } from "#library";
+import { checkConfig, withVariables } from "../config/check.js";
+import { type Config, DAEMON_OPTIONS, type DaemonOptions, isText } from "../config/config.js";
 import { type ConfigFile, findConfig, parseConfig } from "../config/file.js";
 import { configuredPlugins, importPlugins } from "../outside-plugins.js";
 import type { WatchOptions } from "./options.js";
@@ -26,6 +26,14 @@ export type Settings = DaemonOptions &
     /** The absolute paths of the configuration, and of the targets, models and plugins that may be files. */
     readonly ownFiles: readonly string[];
   };
+
+export function routeOptionsOf(options: object): Partial<Route> {
+  return optionsIn(OPTIONS, "route", options);
+}
+
+export function daemonOptionsOf(options: object): DaemonOptions {
+  return optionsIn(DAEMON_OPTIONS, "daemon", options);
+}
 
 export function recipeOf(given: WatchOptions): Recipe {
   const { plugins, routes, config } = given;

@@ -1,5 +1,4 @@
-import { codeOf, type Problem, TabliftError } from "#library";
-import type { RouteOptions } from "../config/config.js";
+import { codeOf, type Problem, type Route, TabliftError } from "#library";
 import { problemOf } from "../failure.js";
 import { problemLine } from "../terminal/problems.js";
 import { conceal } from "./secrets.js";
@@ -9,7 +8,7 @@ const LONGEST_PAUSE_MS = 30_000;
 const MOST_PARTS = 3;
 
 /** An error as one line for the log and the status page, with its cure and without secrets. */
-export function troubleOf(error: unknown, route: Partial<RouteOptions> = {}): Problem {
+export function troubleOf(error: unknown, route: Partial<Route> = {}): Problem {
   const problem = problemOf(error);
   const { problems = [], hint } = error instanceof TabliftError ? error : {};
   const parts = problems.slice(0, MOST_PARTS).map(problemLine);

@@ -6,11 +6,11 @@ import { Inbox } from "./folder/inbox.js";
 import { openFolder } from "./folder/layout.js";
 import { Lease } from "./folder/lease.js";
 import { LocalDispatcher } from "./local.js";
-import type { Emit, WatchEvent, WatchOptions, WatchSummary } from "./options.js";
+import { type Emit, validWatchOptions, type WatchEvent, type WatchOptions, type WatchSummary } from "./options.js";
 import { checkRoutes, type Router } from "./routes.js";
 import { recipeOf, type Settings, settingsFrom } from "./settings.js";
-import type { Line } from "./status/page.js";
-import type { StatusServer, Subject } from "./status/server.js";
+import type { Line, Subject } from "./status/page.js";
+import type { StatusServer } from "./status/server.js";
 import { troubleOf } from "./trouble.js";
 
 const SHORTEST_REST_MS = 25;
@@ -18,7 +18,9 @@ const LONGEST_REST_MS = 5000;
 /** However many files wait, looking at them takes about a tenth of the time. */
 const REST_PER_LOOK = 9;
 
-export async function watch(folder: string, options: WatchOptions): Promise<WatchSummary> {
+export async function watch(folder: string, given: WatchOptions): Promise<WatchSummary> {
+  const { options, warnings } = validWatchOptions(given);
+  for (const warning of warnings) options.onEvent?.({ type: "trouble", ...warning });
   // Unless told to, a single run does not wait for what may never come.
   const settings = await settingsFrom(recipeOf(options), options.once ? { sidecarWait: 0 } : {});
   const router = await checkRoutes(settings);

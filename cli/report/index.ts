@@ -20,7 +20,7 @@ export interface Outcome {
   readonly target?: string;
   readonly result: LoadResult | FailedResult;
   /** The load failed for a reason other than its data. By default, that is so when the error names no file. */
-  readonly isSetupFault?: boolean;
+  readonly isSetupError?: boolean;
 }
 
 /** Follows a load through its `onReject` and `onRows`, and then tells of it in one page for whoever sent the file. */
@@ -49,9 +49,9 @@ export class Report {
       const sections = [...findings, ...this.#dataSections()];
       return page({ subject, verdict, account: result.read > 0 && account(result), sections });
     }
-    const isSetupFault = outcome.isSetupFault ?? result.errors.every(({ file }) => file === undefined);
-    const verdict = verdictOfFailure(result, isSetupFault);
-    return page({ subject, verdict, account: false, sections: [failure(result, isSetupFault, telling), ...findings] });
+    const isSetupError = outcome.isSetupError ?? result.errors.every(({ file }) => file === undefined);
+    const verdict = verdictOfFailure(result, isSetupError);
+    return page({ subject, verdict, account: false, sections: [failure(result, isSetupError, telling), ...findings] });
   }
 
   #tellingOf({ files, target, result }: Outcome): Telling {
@@ -81,8 +81,8 @@ function section(id: string, title: string, content: Markup): Markup {
 }
 
 /** What a store or the system says may name servers, accounts and folders in any form, so only its code is told. */
-function failure({ errors, hint }: FailedResult, isSetupFault: boolean, telling: Telling): Markup {
-  if (isSetupFault)
+function failure({ errors, hint }: FailedResult, isSetupError: boolean, telling: Telling): Markup {
+  if (isSetupError)
     return html`<section><p class="note">For whoever ran it: the code is ${errors[0]?.code}.</p></section>`;
   const advice =
     hint && html`<p class="note">For whoever runs the load: ${excerpt(telling.discretion.message(hint), 400)}</p>`;

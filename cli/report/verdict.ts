@@ -38,12 +38,12 @@ export function verdictOf(result: LoadResult, place: string): Verdict {
   return { tone: "warn", headline: `${done}, and ${needFixing}`, detail };
 }
 
-export function verdictOfFailure({ loaded }: FailedResult, isSetupFault: boolean): Verdict {
+export function verdictOfFailure({ loaded }: FailedResult, isSetupError: boolean): Verdict {
   if (loaded > 0) {
     const detail = `${counted(loaded, "row")} went in before it stopped. Please ask before you send anything again.`;
     return { tone: "bad", headline: "The load stopped part of the way", detail };
   }
-  if (isSetupFault) {
+  if (isSetupError) {
     const detail = "It was stopped on the receiving side. Whoever ran it has the details, and can try again.";
     return { tone: "warn", headline: "The load did not finish", detail };
   }

@@ -5,7 +5,7 @@ import { startRun } from "../plan/start-run.js";
 import { type Registry, storeFor } from "../registry.js";
 import { inStore } from "../writer/guard-store.js";
 
-export type HistoryOptions = Pick<LoadOptions, "to" | "table" | "options" | "registry" | "signal">;
+export type HistoryOptions = Pick<LoadOptions, "to" | "table" | "options" | "registry" | "signal" | "onWarning">;
 
 export async function history(options: HistoryOptions, registry: Registry): Promise<readonly LedgerEntry[]> {
   const run = startRun(registry, options);
@@ -14,5 +14,5 @@ export async function history(options: HistoryOptions, registry: Registry): Prom
   if (!readLedger) throw new UsageError("no-ledger", `the ${store.name} store keeps no ledger`);
   const context = { ...run.contextFor(store), target: options.to };
   const entries = await run.complete(() => inStore(() => readLedger(context)));
-  return entries.filter(({ table }) => options.table === undefined || table === options.table);
+  return entries.filter(({ table }) => table === (run.options.table ?? table));
 }

@@ -20,7 +20,7 @@ export async function infer(input: Input, options: ReadOptions, registry: Regist
     const inputs = await openInput(input, run);
     const name = tableNameOf(inputs);
     const inferred = await inferModel(await chooseTables(inputs, run), run, true);
-    const fields = inferred.fields.map((field) => inSystem(field, options.sourceCrs));
+    const fields = inferred.fields.map((field) => inSystem(field, run.options.sourceCrs));
     const model = { ...(name && { name }), ...inferred, fields };
     return { model, yaml: await printModel(model) };
   });

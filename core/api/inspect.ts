@@ -50,7 +50,7 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
     const [table, ...more] = await chooseTables(inputs, run, model && fitTo(model));
     if (!table || more.length > 0) throw new UsageError("bad-option", "inspect takes one part of one file at a time");
 
-    const profile = new Profile(options);
+    const profile = new Profile(run.options);
     const sample: SourceRow[] = [];
     const errors: Problem[] = [];
     const counts = { records: 0, unreadable: 0 };

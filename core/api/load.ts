@@ -35,7 +35,7 @@ interface Request {
 
 export async function load(input: Input, options: LoadOptions, registry: Registry): Promise<LoadResult> {
   if (!options?.to) throw new UsageError("bad-option", "a load needs a target", { hint: "Name it with --to." });
-  return execute(input, startRun(registry, options), false);
+  return execute(input, startRun(registry, options), Boolean(options.dryRun));
 }
 
 export async function check(input: Input, options: CheckOptions, registry: Registry): Promise<LoadResult> {

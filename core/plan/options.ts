@@ -1,56 +1,136 @@
 import type { OptionValue } from "../contracts/plugin.js";
 import type { ReadSettings } from "../contracts/reader.js";
 import type { Progress, Rejection } from "../contracts/result.js";
-import type { Mode } from "../contracts/store.js";
 import type { Column } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
-import type { Spelling } from "../convert/converter.js";
 import type { Problem } from "../errors.js";
 import type { ModelDefinition } from "../model/definition.js";
+import {
+  BOOLEAN,
+  callback,
+  isMapping,
+  numberFrom,
+  type OptionType,
+  oneOf,
+  optionType,
+  TEXT,
+  TEXT_OR_NUMBER,
+} from "../option-types.js";
 import type { Registry } from "../registry.js";
+import { type OptionsIn, option } from "./option-table.js";
 
-export interface ReadOptions extends ReadSettings, Spelling {
-  /** A reader's name or extension. */
-  readonly format?: string;
-  /** The name of a sheet, table, layer or archive member, its number from 1, or `all`. */
-  readonly part?: string | number;
-  /** The coordinate system of the source's shapes or coordinates. It overrides the file and the model. */
-  readonly sourceCrs?: string;
-  /** Plugins' options and limits, as `-o key=value` sets them. */
-  readonly options?: Readonly<Record<string, OptionValue>>;
-  /** The default holds the built-in plugins. */
-  readonly registry?: Registry;
-  readonly signal?: AbortSignal;
-  readonly onWarning?: (warning: Problem) => void;
-  readonly onProgress?: (progress: Progress) => void;
-  readonly onReject?: (rejection: Rejection) => void;
-}
+// Where an option applies. `reading` is every function that reads a file, `load` is load and check, and `route` is a
+// route of the daemon. A `reader` option is also handed to the readers, so ReadSettings must declare it.
+const READER = ["reader", "reading", "route"] as const;
+const READING = ["reading", "route"] as const;
+const LOAD = ["load", "route"] as const;
 
-export interface CheckOptions extends ReadOptions {
+const ROW: OptionType<number> = { ...numberFrom(1, "a whole number, counted from 1"), allows: Number.isInteger };
+const NAME: OptionType<string> = { ...TEXT, expected: "a name that is not empty", allows: (name) => name !== "" };
+const FIELDS: OptionType<readonly string[]> = {
+  ...optionType("a list of one or more fields", (list) => Array.isArray(list) && areTexts(list)),
+  parse: (name) => [name],
+  several: "commas",
+};
+const GLOBS = optionType<string | readonly string[]>("text, or a list of one or more texts", (globs) =>
+  areTexts([globs].flat()),
+);
+const ROW_LIMIT: OptionType<number | `${number}%` | "all"> = {
+  ...optionType("a count, a share such as 2%, or all", (limit) => TEXT_OR_NUMBER.read(limit) !== undefined),
+  allows: (limit) => /^(?:all|\d+|(?:100|\d\d?(?:\.\d+)?)%)$/.test(String(limit)),
+};
+const MODEL = optionType<string | URL | ModelDefinition>(
+  "a path or a model",
+  (model) => typeof model === "string" || isMapping(model),
+);
+const PAIRS: OptionType<Readonly<Record<string, OptionValue>>> = {
+  ...optionType("a mapping of plain values", (pairs) => isMapping(pairs) && Object.values(pairs).every(isPlain)),
+  several: "pairs",
+};
+const REGISTRY = optionType<Registry>("a registry", (registry) => isMapping(registry) && "readers" in registry);
+const SIGNAL = optionType<AbortSignal>("an AbortSignal", (signal) => isMapping(signal) && "aborted" in signal);
+
+/** Every option. The library's types and checks, the flags with their help, and the routes' keys all come from here. */
+export const OPTIONS = {
+  /** A database file or URL, a file to write, or `-` for JSON lines. */
+  to: option(LOAD, TEXT),
   /** A definition, or the path of a YAML, JSON, JavaScript or TypeScript file. */
-  readonly model?: string | URL | ModelDefinition;
-  readonly to?: string;
-  readonly table?: string;
-  readonly mode?: Mode;
+  model: option(LOAD, MODEL, "--model <file>", "a YAML, JSON, JS or TS model (default: the table, else inferred)"),
+  table: option(LOAD, NAME, "--table <name>", "the table (default: the model's name, else the first file's)"),
+  mode: option(LOAD, oneOf("append", "replace", "upsert"), "--mode <mode>", "(default: append)"),
   /** How many rows may be rejected before the whole load is refused. The default is 0. */
-  readonly maxRejects?: number | `${number}%` | "all";
-  /** The path of a .csv or .ndjson file for the rejected rows. It is written only if there are any. */
-  readonly rejects?: string;
-  readonly onDuplicate?: "reject" | "first" | "last";
+  maxRejects: option(LOAD, ROW_LIMIT, "--max-rejects <N|N%|all>", "how many bad rows may be set aside (default: 0)"),
+  onDuplicate: option(
+    LOAD,
+    oneOf("reject", "first", "last"),
+    "--on-duplicate <row>",
+    "which row of a repeated key to keep (default: reject)",
+  ),
   /** The only fields to write. All are still checked. */
-  readonly select?: readonly string[];
+  select: option(LOAD, FIELDS, "--select <a,b>", "write only these fields"),
   /** Adds the fields that an existing table lacks, as nullable columns. */
-  readonly evolve?: boolean;
+  evolve: option(LOAD, BOOLEAN, "--evolve", "add the fields that the table lacks, as nullable columns"),
   /** Adds the load's id, the file and the place to each row. */
-  readonly provenance?: boolean;
+  provenance: option(LOAD, BOOLEAN, "--provenance", "add the load's id, the file and the place to each row"),
+  /** The path of a .csv or .ndjson file for the rejected rows. It is written only if there are any. */
+  rejects: option(["load"], TEXT, "--rejects <file>", "a .csv or .ndjson file for the rejected rows"),
+  /** The path of an .html page about the load, for whoever sent the file. It is written whatever the outcome. */
+  report: option(["load"], TEXT, "--report <file.html>", "write a page about the load, for whoever sent the file"),
+  /** Does all that the load would do but commit, as `check` does. */
+  dryRun: option(["load"], BOOLEAN, "--dry-run", "do all but commit, so that the target stays as it is"),
   /** Appends content that was loaded before, and lets a file with no rows empty a table. */
-  readonly force?: boolean;
+  force: option(["load"], BOOLEAN, "--force", "append content that was loaded before, or replace with no rows"),
   /** False leaves the store's ledger alone, so nothing keeps a file from being appended twice. */
-  readonly ledger?: boolean;
+  ledger: option(["load"], BOOLEAN, "--no-ledger", "neither read nor write the target's record of past loads"),
   /** Gets the good rows, a batch at a time, before it is known whether the load will be committed. */
-  readonly onRows?: (rows: readonly (readonly Cell[])[], columns: readonly Column[]) => void;
-}
+  onRows: option(["load"], callback<(rows: readonly (readonly Cell[])[], columns: readonly Column[]) => void>()),
+
+  /** A reader's name or extension. */
+  format: option(READING, TEXT, "--format <name>", "the reader, or an extension that it takes"),
+  /** The name of a sheet, table, layer or archive member, its number from 1, or `all`. */
+  part: option(READING, TEXT_OR_NUMBER, "--part <name|number|all>", "the sheet, table, layer or archive member"),
+  encoding: option(READER, TEXT, "--encoding <name>", "such as utf-8, windows-1250 or shift_jis"),
+  delimiter: option(READER, TEXT, "--delimiter <text>", "the separator of a CSV file"),
+  /** The header's line or row, from 1. */
+  headerRow: option(READER, ROW, "--header-row <number>", "the line or row of the header, from 1"),
+  /** False when the first row is data. */
+  header: option(READER, BOOLEAN, "--no-header", "the first row is data"),
+  /** The dotted path of the records in a nested document. */
+  records: option(READER, TEXT, "--records <path>", "the dotted path of the records in JSON or XML"),
+  dateOrder: option(READING, oneOf("dmy", "mdy", "ymd"), "--date-order <order>", "how 03/05/2026 is read"),
+  decimal: option(READING, oneOf("point", "comma"), "--decimal <mark>", "how 1,234 is read"),
+  /** The coordinate system of the source's shapes or coordinates. It overrides the file and the model. */
+  sourceCrs: option(READING, TEXT, "--source-crs <crs>", "the system of the file's coordinates, such as EPSG:25832"),
+  /** Plugins' options and limits, as `-o key=value` sets them. */
+  options: option(READING, PAIRS, "-o, --option <key=value>", "set a plugin's option or a limit; may be repeated"),
+  /** The default holds the built-in plugins. */
+  registry: option(["reading"], REGISTRY),
+  signal: option(["reading"], SIGNAL),
+  onWarning: option(["reading"], callback<(warning: Problem) => void>()),
+  onProgress: option(["reading"], callback<(progress: Progress) => void>()),
+  onReject: option(["reading"], callback<(rejection: Rejection) => void>()),
+
+  /** Globs, in any letter case. One with no slash matches a name at any depth. The default is every file. */
+  match: option(["route"], GLOBS),
+};
+
+export interface ReadOptions extends OptionsIn<typeof OPTIONS, "reading">, ReadSettings {}
+
+export interface CheckOptions extends ReadOptions, OptionsIn<typeof OPTIONS, "load"> {}
 
 export interface LoadOptions extends CheckOptions {
   readonly to: string;
+}
+
+/** The options of `load` that suit a file which nobody is there to look at, and the files that they are for. */
+export interface Route extends OptionsIn<typeof OPTIONS, "route"> {
+  readonly to: string;
+}
+
+function areTexts(list: readonly unknown[]): boolean {
+  return list.length > 0 && list.every((item) => typeof item === "string");
+}
+
+function isPlain(value: unknown): boolean {
+  return typeof value !== "object" && typeof value !== "function";
 }

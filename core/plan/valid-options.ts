@@ -1,35 +1,64 @@
-import { UsageError } from "../errors.js";
+import { distance } from "fastest-levenshtein";
+import { type Problem, UsageError } from "../errors.js";
 import { didYouMean } from "../names.js";
-import type { CheckOptions } from "./options.js";
+import { isMapping } from "../option-types.js";
+import { redact } from "../redact.js";
+import type { OptionEntry, OptionTable } from "./option-table.js";
 
-const CHOICES = {
-  mode: ["append", "replace", "upsert"],
-  onDuplicate: ["reject", "first", "last"],
-  dateOrder: ["dmy", "mdy", "ymd"],
-  decimal: ["point", "comma"],
-} as const satisfies Partial<Record<keyof CheckOptions, readonly string[]>>;
+/** A name this long is still a slip for another at two edits. Shorter ones are that close by chance. */
+const LONG_NAME = 10;
 
-/** Types do not bind a JavaScript caller or a configuration file, and a wrong choice must never mean the default. */
-export function assertValidOptions(options: CheckOptions): void {
-  for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
-    const value = options[name as keyof typeof CHOICES];
-    if (value === undefined || choices.includes(value)) continue;
-    const suggestion = didYouMean(String(value), choices);
-    throw new UsageError("bad-option", `${name} must be one of ${choices.join(", ")}, not "${value}".${suggestion}`);
+/** A value as the code takes it, or else what is wrong with it, in words that do not quote it. */
+export function checkOption(given: unknown, { type }: OptionEntry): { value: unknown } | { problem: string } {
+  const value = type.read(given);
+  if (value !== undefined && type.allows?.(value) !== false) return { value };
+  return { problem: `must be ${type.expected}.${didYouMean(String(value), type.choices ?? [])}` };
+}
+
+/**
+ * Checks the options of a call, since types do not bind a JavaScript caller and a mistake must never mean the default.
+ * An option that is undefined or null is not given.
+ * @param others The names of further options, which are checked elsewhere.
+ */
+export function validOptions<Options extends object>(
+  given: Options,
+  table: OptionTable,
+  others: readonly string[] = [],
+): { options: Options; warnings: Problem[] } {
+  if (!isMapping(given)) throw new UsageError("bad-option", "the options must be an object");
+  const isGiven = (name: string): boolean => given[name] !== undefined && given[name] !== null;
+  const options: Record<string, unknown> = {};
+  for (const [name, entry] of Object.entries(table).filter(([name]) => isGiven(name))) {
+    const checked = checkOption(given[name], entry);
+    if ("problem" in checked) throw wrongValue(name, entry, given[name], checked.problem);
+    // A callback may be a method of the caller's own object.
+    options[name] = typeof checked.value === "function" ? checked.value.bind(given) : checked.value;
   }
-  const { maxRejects = 0, headerRow, header, table, select } = options;
-  if (!/^(?:all|\d+|(?:100|\d\d?(?:\.\d+)?)%)$/.test(String(maxRejects))) {
-    throw new UsageError(
-      "bad-option",
-      `--max-rejects must be a count, a share such as 2%, or all, not "${maxRejects}"`,
-    );
-  }
-  if (headerRow !== undefined && !(Number.isInteger(headerRow) && headerRow >= 1)) {
-    throw new UsageError("bad-option", "--header-row must be a whole number, counted from 1");
-  }
-  if (headerRow !== undefined && header === false) {
-    throw new UsageError("bad-option", "--header-row and --no-header contradict each other");
-  }
-  if (table === "") throw new UsageError("bad-option", "--table must not be empty");
-  if (select?.length === 0) throw new UsageError("bad-option", "--select must name a field");
+  const names = [...Object.keys(table), ...others];
+  const unknown = Object.keys(given).filter((name) => isGiven(name) && !names.includes(name));
+  return { options: options as Options, warnings: unknown.map((name) => warningOf(name, names)) };
+}
+
+function wrongValue(name: string, { flag = "" }: OptionEntry, value: unknown, problem: string): UsageError {
+  const label = [name, ...(flag.match(/--[\w-]+/) ?? [])].join(" or ");
+  const shown = typeof value === "string" ? `"${redact(value)}"` : typeof value === "number" && String(value);
+  return new UsageError("bad-option", `the option ${label}${shown ? ` is ${shown}, but` : ""} ${problem}`);
+}
+
+/** A program may keep values of its own among the options, so only a slip for a real name is refused. */
+function warningOf(name: string, names: readonly string[]): Problem {
+  const meant = names.find((real) => isSlipFor(name, real));
+  if (meant) throw new UsageError("bad-option", `there is no option "${name}". Did you mean "${meant}"?`);
+  return { code: "option-ignored", message: `"${name}" is not an option of this function, and has no effect` };
+}
+
+function isSlipFor(name: string, real: string): boolean {
+  const [given = "", wanted = ""] = [name, real].map((text) => text.toLowerCase().replace(/[\s_-]/g, ""));
+  // People seldom mistype the first letter, whereas `reader` is a word of its own and not a slip for `header`.
+  if (given[0] !== wanted[0]) return false;
+  const edits = distance(given, wanted);
+  const isSwap = edits === 2 && [...given].sort().join() === [...wanted].sort().join();
+  if (edits === 0 || isSwap) return true;
+  // Among words of up to four letters, even one edit gives another word, as `port` is to `part`.
+  return Math.max(given.length, wanted.length) > 4 && edits <= (given.length < LONG_NAME ? 1 : 2);
 }

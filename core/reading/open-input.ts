@@ -1,12 +1,23 @@
 import { basename } from "node:path";
-import { fileURLToPath } from "node:url";
-import type { FileInput, Input, NamedInput } from "../contracts/input.js";
+import type { Bytes, FileInput, Input, NamedInput } from "../contracts/input.js";
 import type { Source } from "../contracts/source.js";
 import { UsageError } from "../errors.js";
 import { readerNamed } from "../registry.js";
 import type { Run } from "../run.js";
 import { BufferSource, fileSource, stemOf, streamSource } from "../source/sources.js";
 import { findFiles, withoutSidecars } from "./find-files.js";
+import {
+  chunksOf,
+  isAsyncIterable,
+  isBuffer,
+  isFileInput,
+  isIterable,
+  isNamedInput,
+  isPath,
+  nameOf,
+  UNNAMED,
+  viewOf,
+} from "./input-kinds.js";
 import { openFile } from "./open-file.js";
 import { readingError, SourceTable } from "./source-table.js";
 
@@ -18,8 +29,6 @@ export interface OpenedInput {
   readonly tables: readonly SourceTable[];
 }
 
-const UNNAMED = "input";
-
 export async function openInput(input: Input, run: Run): Promise<OpenedInput[]> {
   if (run.options.format !== undefined) readerNamed(run.registry, run.options.format);
   if (isFileInput(input) && !isAsyncIterable(input)) return openFiles([input], run);
@@ -27,15 +36,16 @@ export async function openInput(input: Input, run: Run): Promise<OpenedInput[]> 
     return input.length > 0 && input.every(isFileInput) ? openFiles(input, run) : openRecords(input, run);
   }
   if (!isAsyncIterable(input) && !isIterable(input)) {
-    throw new UsageError("bad-option", "the input must be a path, a buffer, a stream or an iterable of records");
+    throw new UsageError(
+      "bad-option",
+      "the input must be a path, a buffer, a Blob, a stream or an iterable of records",
+    );
   }
   // Only its first item tells a stream of bytes from one of records.
   const { first, items } = await peek(input);
   run.scope.onClose(() => items.return(undefined));
-  const isBytes = typeof first === "string" || first instanceof Uint8Array;
-  if (!isBytes) return openRecords(items, run);
-  const data = items as AsyncIterable<Uint8Array | string>;
-  return openFiles([{ name: "path" in input && typeof input.path === "string" ? input.path : UNNAMED, data }], run);
+  if (typeof first !== "string" && !isBuffer(first)) return openRecords(items, run);
+  return openFiles([{ name: nameOf(input as Bytes), data: items as AsyncIterable<Uint8Array | string> }], run);
 }
 
 /** The first file's stem, if it has a name. */
@@ -50,31 +60,60 @@ async function openRecords(records: readonly unknown[] | AsyncIterable<unknown>,
 }
 
 async function openFiles(inputs: readonly FileInput[], run: Run): Promise<OpenedInput[]> {
-  const files: FileInput[] = [];
-  for (const input of inputs) {
-    const path = input instanceof URL ? fileURLToPath(input) : input;
-    files.push(...(typeof path === "string" ? await findFiles(path, run) : [path]));
-  }
-  const paths = files.filter((file) => typeof file === "string");
-  const primaries = new Set(withoutSidecars(paths, run.registry));
+  const files: (string | Bytes | NamedInput)[] = [];
+  for (const input of inputs) files.push(...(isPath(input) ? await findFiles(nameOf(input), run) : [input]));
+  const paths = new Set(withoutSidecars(files.filter(isPath).map(nameOf), run.registry));
+  const given = await sourcesOf(
+    files.filter((file) => typeof file !== "string"),
+    run,
+  );
   const opened: OpenedInput[] = [];
   for (const file of files) {
-    if (typeof file === "string" && !primaries.has(file)) continue;
-    const source = await toSource(file, run);
+    const source = typeof file === "string" ? paths.has(file) && (await sourceAt(file, run)) : given.get(file);
+    if (!source) continue;
     const tables = (await openFile(source, run)).map((origin) => new SourceTable(origin, run));
-    opened.push({ name: source.name, named: typeof file === "string" || source.name !== UNNAMED, tables });
+    // The path of a stream in a list picks its reader and its sidecars, but does not name the table.
+    const named = isPath(file) || (source.name !== UNNAMED && !isAsyncIterable(file));
+    opened.push({ name: source.name, named, tables });
   }
   return opened;
 }
 
-function toSource(file: FileInput, { scope }: Run): Promise<Source> | Source {
-  if (typeof file === "string" || file instanceof URL) {
-    return fileSource(String(file), scope).catch((error: unknown) => {
-      throw readingError(error, String(file));
-    });
+function sourceAt(path: string, { scope }: Run): Promise<Source> {
+  return fileSource(path, scope).catch((error: unknown) => {
+    throw readingError(error, path);
+  });
+}
+
+/** The sources of the files that came as bytes. Sidecars are left out, to be found by name as they are in a folder. */
+async function sourcesOf(files: readonly (Bytes | NamedInput)[], run: Run): Promise<Map<FileInput, Source>> {
+  const names = files.map(nameOf);
+  const primaries = new Set(withoutSidecars(names, run.registry));
+  const stems = new Set(names.filter((name) => !primaries.has(name)).map(stemOf));
+  const repeated = names.find((name, index) => stems.has(stemOf(name)) && names.indexOf(name) < index);
+  if (repeated !== undefined) {
+    const details = {
+      file: repeated,
+      hint: "Give the files of each set a folder in their names, as in north/roads.shp.",
+    };
+    throw new UsageError(
+      "bad-option",
+      "two files have this name, so they cannot be paired with their sidecars",
+      details,
+    );
   }
-  const { name, data } = isNamedInput(file) ? file : { name: UNNAMED, data: file };
-  return data instanceof Uint8Array ? new BufferSource(name, data, scope) : streamSource(name, data, scope);
+  const folder = new Map<string, Source>();
+  const sources = new Map<FileInput, Source>();
+  for (const file of new Set(files)) {
+    const name = nameOf(file);
+    const data = isNamedInput(file) ? file.data : file;
+    const source = isBuffer(data)
+      ? new BufferSource(name, viewOf(data), run.scope, folder)
+      : await streamSource(name, chunksOf(data), run.scope, folder);
+    folder.set(name, source);
+    if (primaries.has(name)) sources.set(file, source);
+  }
+  return sources;
 }
 
 async function peek(
@@ -90,22 +129,4 @@ async function peek(
   }
   const items = firstTwice();
   return { first: (await items.next()).value, items };
-}
-
-function isFileInput(input: unknown): input is FileInput {
-  const isPath = typeof input === "string" || input instanceof URL;
-  return isPath || input instanceof Uint8Array || isAsyncIterable(input) || isNamedInput(input);
-}
-
-function isNamedInput(input: unknown): input is NamedInput {
-  if (typeof input !== "object" || input === null || !("name" in input && "data" in input)) return false;
-  return Object.keys(input).length === 2 && (input.data instanceof Uint8Array || isAsyncIterable(input.data));
-}
-
-function isAsyncIterable(input: unknown): input is AsyncIterable<unknown> {
-  return typeof input === "object" && input !== null && Symbol.asyncIterator in input;
-}
-
-function isIterable(input: unknown): input is Iterable<unknown> {
-  return typeof input === "object" && input !== null && Symbol.iterator in input;
 }

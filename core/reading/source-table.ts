@@ -22,10 +22,9 @@ export interface TableOrigin {
 }
 
 export function readContext(run: Run, reader: Reader, file: string, detected: Detected): ReadContext {
-  const { encoding, delimiter, headerRow, header, records } = run.options;
   return {
     ...run.contextFor(reader, file),
-    settings: { encoding, delimiter, headerRow, header, records },
+    settings: run.settings,
     limits: run.scope.limits,
     detected(setting, value): void {
       detected[setting] = value;

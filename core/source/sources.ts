@@ -4,13 +4,14 @@ import { basename, dirname, extname, join } from "node:path";
 import type { Source } from "../contracts/source.js";
 import { CHUNK_SIZE, fileChunks } from "./file-chunks.js";
 import type { Scope } from "./scope.js";
+import type { Member } from "./zip.js";
 
 export function stemOf(path: string): string {
   return path.slice(0, path.length - extname(path).length);
 }
 
 /** Picks the name that is `path` with another extension. One whose stem has the same letter case comes first. */
-export function findSibling(path: string, extension: string, names: Iterable<string>): string | undefined {
+function findSibling(path: string, extension: string, names: Iterable<string>): string | undefined {
   const stem = stemOf(path);
   const wanted = (stem + extension).normalize().toLowerCase();
   const matches = [...names].filter((name) => name.normalize().toLowerCase() === wanted);
@@ -18,6 +19,8 @@ export function findSibling(path: string, extension: string, names: Iterable<str
 }
 
 type ChunkOptions = Parameters<Source["chunks"]>[0];
+/** Sources that came together, in one archive or one list, by their names. */
+type Folder = ReadonlyMap<string, Source>;
 
 abstract class BaseSource implements Source {
   protected copy: Promise<string> | undefined;
@@ -27,6 +30,7 @@ abstract class BaseSource implements Source {
     readonly name: string,
     readonly size: number,
     protected readonly scope: Scope,
+    private readonly folder: Folder = new Map(),
   ) {}
 
   abstract chunks(options?: ChunkOptions): AsyncIterable<Buffer>;
@@ -52,21 +56,34 @@ abstract class BaseSource implements Source {
     return this.copy;
   }
 
-  async sibling(_extension: string): Promise<Source | undefined> {
-    return undefined;
+  async sibling(extension: string): Promise<Source | undefined> {
+    const found = findSibling(this.name, extension, this.folder.keys());
+    return found === undefined ? undefined : this.folder.get(found);
   }
 
   members(): Promise<ReadonlyMap<string, Source>> {
-    this.#members ??= import("./zip.js").then((zip) => zip.listMembers(this, this.scope));
+    this.#members ??= this.#listMembers();
     return this.#members;
+  }
+
+  async #listMembers(): Promise<ReadonlyMap<string, Source>> {
+    const { listMembers } = await import("./zip.js");
+    const folder = new Map<string, Source>();
+    const byPath = new Map<string, Source>();
+    for (const [path, member] of await listMembers(this, this.scope)) {
+      const source = new MemberSource(member, this.scope, folder);
+      folder.set(member.name, source);
+      byPath.set(path, source);
+    }
+    return byPath;
   }
 }
 
 class FileSource extends BaseSource {
   readonly #path: string;
 
-  constructor(name: string, size: number, scope: Scope, path: string) {
-    super(name, size, scope);
+  constructor(name: string, size: number, scope: Scope, path: string, folder?: Folder) {
+    super(name, size, scope, folder);
     this.#path = path;
   }
 
@@ -79,6 +96,8 @@ class FileSource extends BaseSource {
   }
 
   override async sibling(extension: string): Promise<Source | undefined> {
+    // A stream's copy on disk has no siblings there.
+    if (this.name !== this.#path) return super.sibling(extension);
     const folder = dirname(this.#path);
     const found = findSibling(basename(this.#path), extension, await readdir(folder));
     return found === undefined ? undefined : fileSource(join(folder, found), this.scope);
@@ -88,8 +107,8 @@ class FileSource extends BaseSource {
 export class BufferSource extends BaseSource {
   readonly #bytes: Buffer;
 
-  constructor(name: string, bytes: Uint8Array, scope: Scope) {
-    super(name, bytes.length, scope);
+  constructor(name: string, bytes: Uint8Array, scope: Scope, folder?: Folder) {
+    super(name, bytes.length, scope, folder);
     this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -107,18 +126,11 @@ export class BufferSource extends BaseSource {
   }
 }
 
-export interface Member {
-  readonly name: string;
-  readonly size: number;
-  unpack(): AsyncIterable<Buffer>;
-  sibling(extension: string): Source | undefined;
-}
-
-export class MemberSource extends BaseSource {
+class MemberSource extends BaseSource {
   readonly #member: Member;
 
-  constructor(member: Member, scope: Scope) {
-    super(member.name, member.size, scope);
+  constructor(member: Member, scope: Scope, folder: Folder) {
+    super(member.name, member.size, scope, folder);
     this.#member = member;
   }
 
@@ -144,10 +156,6 @@ export class MemberSource extends BaseSource {
     }
     return Buffer.concat(chunks, Math.min(length, end));
   }
-
-  override async sibling(extension: string): Promise<Source | undefined> {
-    return this.#member.sibling(extension);
-  }
 }
 
 export async function fileSource(path: string, scope: Scope): Promise<Source> {
@@ -162,7 +170,8 @@ export async function streamSource(
   name: string,
   chunks: AsyncIterable<Uint8Array | string>,
   scope: Scope,
+  folder?: Folder,
 ): Promise<Source> {
   const path = await scope.spool(chunks);
-  return new FileSource(name, (await stat(path)).size, scope, path);
+  return new FileSource(name, (await stat(path)).size, scope, path, folder);
 }

@@ -8,7 +8,6 @@ import type { Source } from "../contracts/source.js";
 import { DataError, messageOf, TabliftError } from "../errors.js";
 import { CHUNK_SIZE } from "./file-chunks.js";
 import type { Scope } from "./scope.js";
-import { findSibling, MemberSource } from "./sources.js";
 import { assertUnpackable } from "./unpack-limit.js";
 
 // To import it, Node would first parse all of it for its exports.
@@ -18,15 +17,22 @@ const STORED = 0;
 const DEFLATED = 8;
 const UTF8_NAME_FLAG = 0x800;
 
+export interface Member {
+  readonly name: string;
+  readonly size: number;
+  unpack(): AsyncIterable<Buffer>;
+}
+
 interface Packed {
   readonly zip: ZipFile;
-  /** Of the archive. */
+  /** The archive's own path on disk. */
   readonly path: string;
   readonly entry: Entry;
   readonly name: string;
 }
 
-export async function listMembers(archive: Source, scope: Scope): Promise<ReadonlyMap<string, Source>> {
+/** An archive's files by their paths in it. */
+export async function listMembers(archive: Source, scope: Scope): Promise<ReadonlyMap<string, Member>> {
   const path = await archive.path();
   let zip: ZipFile;
   const entries: Entry[] = [];
@@ -41,22 +47,13 @@ export async function listMembers(archive: Source, scope: Scope): Promise<Readon
   const unpackedSize = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
   assertUnpackable(archive.size, unpackedSize, scope.limits);
 
-  const members = new Map<string, Source>();
+  const members = new Map<string, Member>();
   for (const entry of entries) {
     const memberPath = pathOf(entry);
     if (memberPath.endsWith("/")) continue;
     if (members.has(memberPath)) throw damaged(archive.name, `it holds "${memberPath}" twice`);
     const name = `${archive.name}/${memberPath}`;
-    const member = {
-      name,
-      size: entry.uncompressedSize,
-      unpack: (): AsyncIterable<Buffer> => unpack({ zip, path, entry, name }),
-      sibling(extension: string): Source | undefined {
-        const found = findSibling(memberPath, extension, members.keys());
-        return found === undefined ? undefined : members.get(found);
-      },
-    };
-    members.set(memberPath, new MemberSource(member, scope));
+    members.set(memberPath, { name, size: entry.uncompressedSize, unpack: () => unpack({ zip, path, entry, name }) });
   }
   return members;
 }

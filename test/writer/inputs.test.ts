@@ -1,14 +1,14 @@
-import { appendFileSync, createReadStream, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { appendFileSync, createReadStream, readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { check, createRegistry, defineStore, load, read } from "tablift";
+import { check, createRegistry, defineStore, history, load, read } from "tablift";
 import { expect, test } from "vitest";
 import { ZipFile } from "yazl";
-import { scratch } from "../support/cli.js";
+import { ROOT, scratch } from "../support/cli.js";
 import { sql } from "../support/sqlite.js";
 import { csv, file, through } from "./support.js";
 
@@ -40,6 +40,13 @@ test.each(
     "a buffer": () => Buffer.from(TEXT),
     "a stream": (folder) => createReadStream(join(folder, "t.csv")),
     "a web stream": () => new Blob([TEXT]).stream(),
+    "a Blob": () => new Blob([TEXT]),
+    "a File": () => new File([TEXT], "t.csv"),
+    "an ArrayBuffer": () => new TextEncoder().encode(TEXT).buffer,
+    "a view of part of a buffer": () => new DataView(new TextEncoder().encode(`xx${TEXT}yy`).buffer, 2, TEXT.length),
+    "a stream of ArrayBuffers": () => Readable.from([new TextEncoder().encode(TEXT).buffer]),
+    "a named Blob": () => ({ name: "t.csv", data: new Blob([TEXT]) }),
+    "a list of them": () => [new Blob(["id,town\n1,Aal\n"]), new TextEncoder().encode("id,town\n2,Berg\n").buffer],
     gzip: () => gzipSync(TEXT),
     "a zip file": () => zip({ "README.txt": "About this\nnothing\n", "data/t.csv": TEXT, "__MACOSX/._t.csv": "x" }),
     "a zip file without compression": () => zip({ "t.csv": TEXT }, { compress: false }),
@@ -51,6 +58,40 @@ test.each(
   const to = join(scratch(), "out.db");
   await load(await make(scratch({ "t.csv": TEXT })), { to, table: "t" });
   expect(sql(to, "select * from t")).toEqual(RECORDS.map(Object.values));
+});
+
+test("a File names its table", async () => {
+  expect(await check(new File([TEXT], "towns.csv"))).toMatchObject({ table: "towns", read: 2 });
+});
+
+const SHAPEFILE = [".cpg", ".dbf", ".prj", ".shp", ".shx"].map((ending) =>
+  join(ROOT, `fixtures/places/places${ending}`),
+);
+
+test.each(
+  Object.entries({
+    "named buffers": (path) => ({ name: basename(path), data: readFileSync(path) }),
+    "named streams": (path) => ({ name: basename(path), data: createReadStream(path) }),
+    "streams of files": (path) => createReadStream(path),
+    Files: (path) => new File([readFileSync(path)], basename(path)),
+  }),
+)("a shapefile given as %s is the one that is on disk", async (_kind, make) => {
+  const [fromDisk, fromBytes] = ["a.gpkg", "b.gpkg"].map((name) => join(scratch(), name));
+  await load(SHAPEFILE, { to: fromDisk, table: "t" });
+  await load(SHAPEFILE.map(make), { to: fromBytes, table: "t" });
+  expect(sql(fromBytes, "select * from t")).toEqual(sql(fromDisk, "select * from t"));
+  const [{ contentHash }] = await history({ to: fromDisk });
+  expect(await history({ to: fromBytes })).toMatchObject([{ contentHash }]);
+});
+
+test("two shapefiles of one name are refused, and not paired by chance", async () => {
+  const files = [...SHAPEFILE, ...SHAPEFILE].map((path) => new File([readFileSync(path)], basename(path)));
+  await expect(check(files)).rejects.toMatchObject({ code: "bad-option" });
+  const inFolders = files.map((data, index) => ({
+    name: `${index < SHAPEFILE.length ? "north" : "south"}/${data.name}`,
+    data,
+  }));
+  expect((await check(inFolders)).read).toBe(2 * (await check(SHAPEFILE)).read);
 });
 
 test("a generator that reuses its object is read ahead and read again", async () => {

@@ -1,9 +1,8 @@
 import { UsageError } from "#library";
-import { routeOptionsOf } from "../../config/check.js";
 import { findConfig } from "../../config/file.js";
 import type { Delivery } from "../folder/delivery.js";
 import { optionsWithoutSecrets } from "../secrets.js";
-import { isPortable, type Recipe } from "../settings.js";
+import { isPortable, type Recipe, routeOptionsOf } from "../settings.js";
 
 /** How the watcher was told to load, less the secrets. A configuration may hold some, so only its path is here. */
 export interface Instructions extends Omit<Recipe, "config"> {

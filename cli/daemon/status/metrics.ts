@@ -1,7 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import type { WatchEvent } from "../options.js";
-import { STATE_NAMES } from "./page.js";
-import type { Subject } from "./server.js";
+import { STATE_NAMES, type Subject } from "./page.js";
 
 /** No label holds a file's name or a target: the first would grow without end, and the second may be secret. */
 export class Metrics {

@@ -25,6 +25,16 @@ export interface Line {
   readonly reason: string | undefined;
 }
 
+/** A watcher, or a worker, which has no folder of its own and so no page. */
+export interface Subject {
+  readonly root?: string;
+  readonly isStandingBy?: boolean;
+  /** Why it can do no work at all. */
+  readonly outage?: Problem;
+  obstacles(): Problem[];
+  lines?(): Line[];
+}
+
 interface Status {
   readonly root: string;
   readonly isStandingBy: boolean;

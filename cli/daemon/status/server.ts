@@ -3,13 +3,13 @@ import { readFile, realpath, stat } from "node:fs/promises";
 import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIP } from "node:net";
 import { join } from "node:path";
-import { codeOf, type Problem, StoreError, UsageError } from "#library";
+import { codeOf, StoreError, UsageError } from "#library";
 import { BESIDE } from "../folder/filing.js";
 import { isWithin } from "../folder/layout.js";
 import { listRecent } from "../folder/recent.js";
 import type { Emit } from "../options.js";
 import { Metrics } from "./metrics.js";
-import { type Line, statusPage } from "./page.js";
+import { type Subject, statusPage } from "./page.js";
 
 const HTML = "text/html; charset=utf-8";
 const HEADERS = {
@@ -18,16 +18,6 @@ const HEADERS = {
     "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'",
   "x-content-type-options": "nosniff",
 };
-
-/** A watcher, or a worker, which has no folder of its own and so no page. */
-export interface Subject {
-  readonly root?: string;
-  readonly isStandingBy?: boolean;
-  /** Why it can do no work at all. */
-  readonly fault?: Problem;
-  obstacles(): Problem[];
-  lines?(): Line[];
-}
 
 export interface StatusServer {
   readonly count: Emit;
@@ -104,9 +94,9 @@ function health(subject: Subject): Reply {
   const obstacles = subject.obstacles().map(({ code }) => code);
   let status = obstacles.length > 0 ? "waiting" : "ok";
   if (subject.isStandingBy) status = "standing-by";
-  if (subject.fault) status = "down";
+  if (subject.outage) status = "down";
   return {
-    status: subject.fault ? 503 : 200,
+    status: subject.outage ? 503 : 200,
     type: "application/json",
     body: `${JSON.stringify({ status, obstacles })}\n`,
   };

@@ -1,4 +1,4 @@
-import { UsageError } from "#core";
+import { redact, UsageError } from "#core";
 import { isLoopback } from "../../shared/staging/index.js";
 
 const FORM = "A layer's URL looks like https://HOST/…/rest/services/NAME/FeatureServer/0.";
@@ -12,7 +12,8 @@ function badUrl(fault: string, hint: string): UsageError {
 export function layerUrlOf(target: string): URL {
   if (!URL.canParse(target)) throw badUrl("is not valid", FORM);
   const url = new URL(target);
-  if (url.username || url.password || /[?&#;][\w-]*(?:token|key)=/i.test(target)) {
+  const afterHost = url.pathname + url.search + url.hash;
+  if (url.username || url.password || redact(afterHost) !== afterHost) {
     throw badUrl("holds a token or password", "Take it out, and put the token in the variable ARCGIS_TOKEN.");
   }
   if (url.protocol === "http:" && !isLoopback(url.hostname)) {
