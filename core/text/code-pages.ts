@@ -72,7 +72,7 @@ export function judge(
 }
 
 /** The best reading, unless it is no better than another or makes no sense. */
-export function settle(readings: readonly Reading[], words: readonly Word[]): Reading {
+export function chooseReading(readings: readonly Reading[], words: readonly Word[]): Reading {
   const [best] = readings;
   const hint = "Name the right one with --encoding.";
   if (!best || best.cost > CLEAR_LEAD + GIBBERISH * highBytes(joined(words))) {

@@ -48,19 +48,19 @@ export async function namedCodec(name: string): Promise<Codec> {
 
 export async function decide(bytes: Bytes, given: string | undefined, declared: string | undefined): Promise<Decision> {
   const forced = given === undefined ? undefined : await namedCodec(given);
-  const verdict = await checkUtf8(bytes());
-  if (verdict === "ascii") return { codec: forced ?? UTF8 };
-  if (verdict === "iso-2022-jp") return forced ? { codec: forced } : guessed(await namedCodec(verdict), "");
-  if (verdict === "cut" && (forced ?? UTF8) === UTF8) throw cutInCharacter();
-  if (verdict === "utf-8" && forced && forced !== UTF8) {
-    return doubted(forced, `read as ${forced.name}, as --encoding says, but it is valid UTF-8 and may be garbled`);
+  const validity = await checkUtf8(bytes());
+  if (validity === "ascii") return { codec: forced ?? UTF8 };
+  if (validity === "iso-2022-jp") return forced ? { codec: forced } : guessed(await namedCodec(validity), "");
+  if (validity === "cut" && (forced ?? UTF8) === UTF8) throw cutInCharacter();
+  if (validity === "utf-8" && forced && forced !== UTF8) {
+    return conflicting(forced, `read as ${forced.name}, as --encoding says, but it is valid UTF-8 and may be garbled`);
   }
-  if (verdict === "utf-8" && forced) return { codec: UTF8 };
+  if (validity === "utf-8" && forced) return { codec: UTF8 };
 
   const claimed = declared === undefined ? undefined : await codecFor(declared);
-  if (verdict === "utf-8") {
+  if (validity === "utf-8") {
     if (!claimed || claimed.name.startsWith("utf-")) return { codec: UTF8 };
-    return doubted(
+    return conflicting(
       UTF8,
       `read as utf-8, which it is valid as, though it declares ${declared}; --encoding overrides that`,
     );
@@ -81,30 +81,30 @@ async function verify(sample: Sample, codec: Codec): Promise<Decision> {
   const { other } = sample;
   const [best] = await rankCodePages(other);
   if (codec.name === "iso-2022-jp") throw wrongEncoding(other, "utf-8", best);
-  const verdict = judge(codec.name, best, other);
-  if (verdict === "invalid") throw wrongEncoding(other, codec.name, best);
+  const fit = judge(codec.name, best, other);
+  if (fit === "invalid") throw wrongEncoding(other, codec.name, best);
   const told = `read as ${codec.name}, as --encoding says`;
   const stray = findUtf8(sample, codec.name);
-  if (stray) return doubted(codec, `${told}, but ${quote(stray, "utf-8")} is UTF-8 and comes out garbled`);
-  if (verdict === "fits") return { codec };
-  return doubted(codec, `${told}, which gives ${quote(other[0], codec.name)}; it looks more like ${best?.name}`);
+  if (stray) return conflicting(codec, `${told}, but ${quote(stray, "utf-8")} is UTF-8 and comes out garbled`);
+  if (fit === "fits") return { codec };
+  return conflicting(codec, `${told}, which gives ${quote(other[0], codec.name)}; it looks more like ${best?.name}`);
 }
 
 async function guess(sample: Sample, claimed: Codec | undefined): Promise<Decision> {
-  const { judge, quote, rankCodePages, settle } = await import("./code-pages.js");
+  const { judge, quote, rankCodePages, chooseReading } = await import("./code-pages.js");
   const { assertUnmixed } = await import("./mixtures.js");
   const { other } = sample;
   const readings = await rankCodePages(other);
   const [best] = readings;
-  const verdict = claimed && !/^(utf-|iso-2022)/.test(claimed.name) ? judge(claimed.name, best, other) : "invalid";
-  if (claimed && (verdict === "fits" || verdict === "doubtful")) {
+  const fit = claimed && !/^(utf-|iso-2022)/.test(claimed.name) ? judge(claimed.name, best, other) : "invalid";
+  if (claimed && (fit === "fits" || fit === "doubtful")) {
     assertUnmixed(sample, claimed.name);
-    if (verdict === "fits") return { codec: claimed };
+    if (fit === "fits") return { codec: claimed };
     const told = `read as ${claimed.name}, as it declares, which gives ${quote(other[0], claimed.name)}`;
-    return doubted(claimed, `${told}; if it is ${best?.name}, say so with --encoding`);
+    return conflicting(claimed, `${told}; if it is ${best?.name}, say so with --encoding`);
   }
   assertUnmixed(sample, best?.name ?? "windows-1252");
-  const { name } = settle(readings, other);
+  const { name } = chooseReading(readings, other);
   const despite = claimed ? `, though it declares ${claimed.name}` : "";
   return guessed(await namedCodec(name), `, which gives ${quote(other[0], name)}${despite}`);
 }
@@ -114,6 +114,6 @@ function guessed(codec: Codec, detail: string): Decision {
   return { codec, warning: { code: "encoding-guessed", message } };
 }
 
-function doubted(codec: Codec, message: string): Decision {
+function conflicting(codec: Codec, message: string): Decision {
   return { codec, warning: { code: "encoding-conflict", message } };
 }

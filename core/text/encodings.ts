@@ -1,15 +1,10 @@
-import { utf8Decoder } from "./utf8.js";
+import { type Decoder, utf8Decoder } from "./utf8.js";
 
 /** How a file's bytes become text. */
 export interface Encoding {
   readonly name: string;
   /** Decodes a whole value. */
   decode(bytes: Uint8Array): string;
-}
-
-export interface Decoder {
-  write(bytes: Buffer): string;
-  end(): string | undefined;
 }
 
 /** Bytes that mean nothing in the encoding come out as U+FFFD. */

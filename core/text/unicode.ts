@@ -40,23 +40,23 @@ function countLineFeeds(bytes: Buffer): number {
 }
 
 /** `cut` is UTF-8 that ends in the middle of a character. */
-export type Utf8Verdict = "ascii" | "iso-2022-jp" | "utf-8" | "cut" | "other";
+type Utf8Validity = "ascii" | "iso-2022-jp" | "utf-8" | "cut" | "other";
 
 const SHIFT_TO_KANJI = Buffer.from("\x1b$B");
 
-export async function checkUtf8(chunks: AsyncIterable<Uint8Array>): Promise<Utf8Verdict> {
-  let verdict: Utf8Verdict = "ascii";
+export async function checkUtf8(chunks: AsyncIterable<Uint8Array>): Promise<Utf8Validity> {
+  let validity: Utf8Validity = "ascii";
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
     const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : asBuffer(chunk);
     const whole = bytes.subarray(0, wholeLength(bytes));
     if (!isUtf8(whole)) return "other";
-    if (verdict !== "utf-8" && !isAscii(whole)) verdict = "utf-8";
-    if (verdict === "ascii" && whole.includes(SHIFT_TO_KANJI)) verdict = "iso-2022-jp";
+    if (validity !== "utf-8" && !isAscii(whole)) validity = "utf-8";
+    if (validity === "ascii" && whole.includes(SHIFT_TO_KANJI)) validity = "iso-2022-jp";
     rest = Buffer.from(bytes.subarray(whole.length));
   }
-  if (rest.length === 0) return verdict;
-  return verdict === "utf-8" ? "cut" : "other";
+  if (rest.length === 0) return validity;
+  return validity === "utf-8" ? "cut" : "other";
 }
 
 /** Valid UTF-8 with too many characters outside ASCII for a code page to have made it by chance. */

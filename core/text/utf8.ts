@@ -1,6 +1,10 @@
 import { isAscii, isUtf8, transcode } from "node:buffer";
 import { StringDecoder } from "node:string_decoder";
-import type { Decoder } from "./encodings.js";
+
+export interface Decoder {
+  write(bytes: Buffer): string;
+  end(): string | undefined;
+}
 
 const LONGEST_CHARACTER = 4;
 
