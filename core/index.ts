@@ -4,6 +4,7 @@ export type { Records } from "./api/read.js";
 export { oneTable } from "./contracts/define-store.js";
 export type { Input } from "./contracts/input.js";
 export type { LoadResult, Progress, Rejection } from "./contracts/result.js";
+export { arraysOf } from "./contracts/rows.js";
 export { ValueProblem } from "./convert/converter.js";
 export { flushFolder } from "./flush-folder.js";
 export { DIMENSIONS, GEOMETRY_TYPES, geometryTypeNamed, isShapeType } from "./geometry/shape.js";

@@ -1,105 +1,115 @@
 import { createRequire } from "node:module";
-import type { Dialect } from "./dialect.js";
-import type { Cells } from "./fast-path.js";
+import type { Cells, Dialect } from "./dialect.js";
+import { BACKSLASH, isLineEnd, lineEnd, nextLine } from "./lines.js";
 
 type CsvParse = typeof import("csv-parse/sync");
 
 /** Most files have no irregular record, so csv-parse is loaded at the first. */
 let csvParse: CsvParse | undefined;
 
-/** The reference reading of a text in a dialect. */
-export function parseRecords(text: string, { delimiter, quote, padded }: Dialect): Cells[] {
-  csvParse ??= createRequire(import.meta.url)("csv-parse/sync") as CsvParse;
-  const records = csvParse.parse(text, {
-    // Record ends are matched first, so this is a delimiter that never occurs.
-    delimiter: delimiter || "\n",
-    record_delimiter: ["\r\n", "\n", "\r"],
-    quote: quote || false,
-    escape: quote || null,
-    ltrim: padded,
-    relax_quotes: true,
-    relax_column_count: true,
-  });
-  return records.map((record) => record.map((cell) => (cell === "" ? null : cell)));
+export type QuoteProblem = "stray-quote" | "escaped-quote" | "records-in-value";
+
+interface Cell {
+  readonly value: string;
+  /** The cell as it is written. */
+  readonly raw: string;
+  readonly problem?: QuoteProblem;
 }
-
-export interface IrregularRecord {
-  readonly cells: Cells;
-  /** Its length in the text, with its line end. */
-  readonly length: number;
-  /** A quote was taken as an ordinary character, against the rules. */
-  readonly stray: boolean;
-  /** A backslash was taken as an escape. */
-  readonly escaped: boolean;
-}
-
-/** The ways in which a cell may be written. */
-type Kind = "plain" | "strict" | "escaped" | "nested" | "leading";
-
-const isStray = (kind: Kind): boolean => kind === "nested" || kind === "leading";
-
-const escapeForPattern = (character: string): string => character.replace(/[\\^$.*+?()[\]{}|/-]/g, "\\$&");
 
 /**
- * Reads records whose quotes break RFC 4180. Each cell is first put in the form that csv-parse reads rightly: left to
- * itself, it drops the backslash of `C:\temp` and keeps the outer quotes of `"a "b" c"`.
+ * Has csv-parse split the raw text of a record that the byte path leaves, and mends the cells that it reads wrongly: it
+ * knows one escape at a time, would drop the backslash of `C:\temp`, and keeps the outer quotes of `"a "b" c"`.
  */
 export class IrregularReader {
-  readonly #patterns: Readonly<Record<Kind, RegExp>>;
+  readonly #patterns: Readonly<Record<"opening" | "doubled" | "escaped" | "nested" | "leading", RegExp>>;
 
   constructor(private readonly dialect: Dialect) {
-    const d = escapeForPattern(dialect.delimiter);
-    const q = escapeForPattern(dialect.quote);
-    const cell = (body: string): RegExp => new RegExp(`${dialect.padded ? " *" : ""}${body}(?=[${d}\\r\\n])`, "y");
-    const inLine = `[^${q}\\r\\n]*`;
-    const inCell = `[^${q}${d}\\r\\n]*`;
+    const q = dialect.quote;
+    const d = dialect.delimiter.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&") || "$";
+    const cell = (body: string): RegExp => new RegExp(`^${dialect.padded ? " *" : ""}${body}`);
+    const inCell = `(?:(?!${d})[^${q}])*`;
+    const pair = `(?:[^${q}]*[ (])?${q}(?!${d})[^${q}\\s][^${q}]*${q}`;
     this.#patterns = {
-      plain: cell(`(?!${dialect.padded ? " *" : ""}${q})([^${d}\\r\\n]*)`),
-      strict: cell(`${q}([^${q}]*(?:${q}${q}[^${q}]*)*)${q} *`),
-      escaped: cell(`${q}([^${q}\\\\]*(?:(?:\\\\[^]|${q}${q})[^${q}\\\\]*)*)${q} *`),
+      opening: cell(q),
+      doubled: cell(`${q}([^${q}]*(?:${q}${q}[^${q}]*)*)${q} *$`),
+      escaped: cell(`${q}([^${q}\\\\]*(?:(?:\\\\[^]|${q}${q})[^${q}\\\\]*)*)${q} *(?=${d}|$)`),
       // "a "b" c", where the inner quotes come in pairs that open after a space, or "5" pipe", where there is one.
-      nested: cell(
-        `${q}((?:(?:${inLine}[ (])?${q}[^${q}${d}\\s]${inLine}${q}){1,20}${inLine}|${inLine}${q}${inCell})${q}`,
-      ),
+      nested: cell(`${q}((?:${pair}){1,20}[^${q}]*|[^${q}]*${q}${inCell})${q}(?=${d}|$)`),
       // "Big" Jim
-      leading: cell(`(${q}${inCell}${q}[^${d}\\r\\n]+)`),
+      leading: cell(`(${q}${inCell}${q}(?:(?!${d})[^])+)`),
     };
   }
 
-  /** Reads the record that the text starts with, if its cells can be told. */
-  read(text: string): IrregularRecord | undefined {
-    const forms: string[] = [];
-    const kinds = new Set<Kind>();
-    for (let at = 0; ; ) {
-      const cell = this.#cellAt(text, at);
+  /** Reads the record that these whole lines start with, if its cells can be told. */
+  read(bytes: Buffer): { cells: Cells; length: number; problems: Set<QuoteProblem> } | undefined {
+    const cells: Cells = [];
+    const problems = new Set<QuoteProblem>();
+    let parsed = new Map<number, Cell>();
+    for (let at = 0; ; at += Buffer.byteLength(this.dialect.delimiter)) {
+      // A mended cell may end elsewhere than csv-parse thought, and then it starts again.
+      if (!parsed.has(at)) parsed = parseRecord(bytes, at, this.dialect);
+      const cell = this.#mend(parsed.get(at), bytes, at);
       if (!cell) return undefined;
-      forms.push(cell.form);
-      kinds.add(cell.kind);
-      at += cell.length + 1;
-      if (text[at - 1] === this.dialect.delimiter) continue;
-      const [cells = [null]] = parseRecords(forms.join(this.dialect.delimiter), this.dialect);
-      const length = text.startsWith("\r\n", at - 1) ? at + 1 : at;
-      return { cells, length, stray: [...kinds].some(isStray), escaped: kinds.has("escaped") };
+      cells.push(cell.value || null);
+      if (cell.problem) problems.add(cell.problem);
+      at += Buffer.byteLength(cell.raw);
+      if (isLineEnd(bytes[at])) return { cells, length: nextLine(bytes, at), problems };
     }
   }
 
-  #cellAt(text: string, at: number): { form: string; length: number; kind: Kind } | undefined {
+  #mend(cell: Cell | undefined, bytes: Buffer, at: number): Cell | undefined {
     const { quote, backslash } = this.dialect;
-    const quoting = backslash ? (["escaped", "strict"] as const) : (["strict", "escaped"] as const);
-    for (const kind of ["plain", ...quoting, "nested", "leading"] as const) {
-      const pattern = this.#patterns[kind];
-      pattern.lastIndex = at;
-      const [whole, content = ""] = pattern.exec(text) ?? [];
-      if (whole === undefined) continue;
-      let inner = isStray(kind) ? content.replaceAll(quote, quote + quote) : content;
-      if (kind === "escaped") inner = content.replace(/\\([\s\S])/g, (pair, next) => this.#unescape(pair, next));
-      return { form: kind === "plain" ? content : quote + inner + quote, length: whole.length, kind };
-    }
-    return undefined;
+    const { opening, doubled, nested, leading } = this.#patterns;
+    if (!cell || !opening.test(cell.raw)) return cell;
+    const [, content] = doubled.exec(cell.raw) ?? [];
+    const escaped = backslash || content === undefined ? this.#escapedCell(bytes, at) : undefined;
+    if (escaped) return escaped;
+    if (content !== undefined) return { raw: cell.raw, value: content.replaceAll(quote + quote, quote) };
+    const line = bytes.toString("utf8", at, lineEnd(bytes, at));
+    const [raw, value = ""] = nested.exec(line) ?? leading.exec(line) ?? [];
+    return raw ? { raw, value, problem: "stray-quote" } : undefined;
   }
 
-  #unescape(pair: string, next: string): string {
-    if (next === this.dialect.quote) return next + next;
-    return next === "\\" ? next : pair;
+  #escapedCell(bytes: Buffer, at: number): Cell | undefined {
+    const { quote, backslash } = this.dialect;
+    const code = quote.charCodeAt(0);
+    let end = bytes.indexOf(code, at) + 1;
+    while (end < bytes.length && (bytes[end] !== code || bytes[++end] === code))
+      end += bytes[end] === BACKSLASH ? 2 : 1;
+    const [raw, content = ""] = this.#patterns.escaped.exec(bytes.toString("utf8", at, lineEnd(bytes, end))) ?? [];
+    const value = content.replace(quote === '"' ? /[\\"]([\\"])/g : /[\\']([\\'])/g, "$1");
+    return raw ? { raw, value, problem: backslash ? undefined : "escaped-quote" } : undefined;
   }
+}
+
+/** The cells from `start` to the end of the record, by the index at which each starts. */
+function parseRecord(bytes: Buffer, start: number, { delimiter, quote, padded }: Dialect): Map<number, Cell> {
+  const options = {
+    // Record ends are matched first, so a line feed is a delimiter that never occurs.
+    delimiter: delimiter || "\n",
+    record_delimiter: ["\r\n", "\n", "\r"],
+    quote,
+    escape: quote,
+    ltrim: padded,
+    relax_quotes: true,
+    skip_records_with_error: true,
+    to: 1,
+  };
+  csvParse ??= createRequire(import.meta.url)("csv-parse/sync") as CsvParse;
+  const rest = bytes.subarray(start);
+  // Closing an open quote saves the cells before it.
+  const values = csvParse.parse(rest, options)[0] ?? csvParse.parse(rest + quote, options)[0] ?? [];
+  // Asking csv-parse where each cell ends makes it four times slower, so the line ends and delimiters are counted off.
+  let end = lineEnd(bytes, start);
+  for (let count = values.join().split(/[\r\n]/).length; count > 1; count--) end = lineEnd(bytes, end + 1);
+  const parts = bytes.toString("utf8", start, end).split(options.delimiter);
+  const cells = new Map<number, Cell>();
+  let at = start;
+  for (const value of values) {
+    const count = value.includes(options.delimiter) ? value.split(options.delimiter).length : 1;
+    const raw = parts.splice(0, count).join(options.delimiter);
+    cells.set(at, { value, raw });
+    at += Buffer.byteLength(raw + delimiter);
+  }
+  return cells;
 }

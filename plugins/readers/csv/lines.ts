@@ -3,30 +3,39 @@ import type { Dialect } from "./dialect.js";
 /** How many lines are looked at to tell a value with line breaks from the records after an open quote. */
 const MOST_LINES = 50;
 
-/** Where the last whole line ends. A CR at the very end may be half of a CRLF. */
-export function lastLineEnd(text: string): number {
-  let at = text.endsWith("\r") ? text.length - 1 : text.length;
-  while (at > 0 && text[at - 1] !== "\n" && text[at - 1] !== "\r") at--;
+export const LF = 10;
+export const CR = 13;
+export const BACKSLASH = 92;
+
+export const isLineEnd = (byte = LF): boolean => byte === LF || byte === CR;
+
+/** The start of the line after the line end at `at`. */
+export const nextLine = (bytes: Buffer, at: number): number => at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1);
+
+export function lineEnd(bytes: Buffer, start: number): number {
+  let at = start;
+  while (!isLineEnd(bytes[at])) at++;
   return at;
 }
 
-export function countLineEnds(text: string, start: number, end: number): number {
-  let count = 0;
-  for (let at = start; at < end; at++) {
-    const code = text.charCodeAt(at);
-    if (code === 10 || (code === 13 && text.charCodeAt(at + 1) !== 10)) count++;
-  }
-  return count;
+/** The lines without one that is unfinished. A CR at the very end may be half of a CRLF. */
+export function wholeLines(bytes: Buffer): Buffer {
+  let end = bytes.at(-1) === CR ? bytes.length - 1 : bytes.length;
+  while (!isLineEnd(bytes[end - 1])) end--;
+  return bytes.subarray(0, end);
 }
 
+export const countLines = (text: string): number => text.split(/\r\n|\r|\n/).length - 1;
+
 /** The first lines, with their ends. */
-function* linesOf(text: string): Generator<string> {
-  const pattern = /[^\r\n]*(?:\r\n|\r|\n)/y;
-  for (let count = 0; count < MOST_LINES; count++) {
-    const [line] = pattern.exec(text) ?? [];
-    if (line === undefined) return;
-    yield line;
+export function firstLines(bytes: Buffer, start = 0, end = bytes.length): string[] {
+  const lines: string[] = [];
+  for (let at = start; at < end && lines.length < MOST_LINES; ) {
+    const next = nextLine(bytes, lineEnd(bytes, at));
+    lines.push(bytes.toString("utf8", at, next));
+    at = next;
   }
+  return lines;
 }
 
 /** Whether a line has as many separators as a record, leaving out those between pairs of quotes. */
@@ -37,22 +46,22 @@ function isFullWidth(line: string, { delimiter, quote, width }: Dialect): boolea
 }
 
 /** Whether the lines that a quote takes in look like records of their own. */
-export function swallowsRecords(text: string, dialect: Dialect): boolean {
-  const [, ...others] = [...linesOf(text)].filter((line) => line.trim() !== "");
+export function swallowsRecords(lines: readonly string[], dialect: Dialect): boolean {
+  const [, ...others] = lines.filter((line) => line.trim() !== "");
   return others.filter((line) => isFullWidth(line, dialect)).length > 0.7 * others.length;
 }
 
-/** The length of the damaged record that a text starts with: its first line, and any that finish its quoted value. */
-export function damagedLength(text: string, dialect: Dialect): number {
+/** The damaged record that lines start with: its first line, and any that finish its quoted value. */
+export function damagedRecord(lines: readonly string[], dialect: Dialect): string {
   const { delimiter, quote } = dialect;
-  const [first = text, ...others] = linesOf(text);
-  let length = first.length;
+  const [first = "", ...others] = lines;
+  let record = first;
   for (const line of others) {
-    length += line.length;
+    record += line;
     const isBalanced = line.split(quote).length % 2 === 1;
     const closes = line.trimEnd().endsWith(quote) || (delimiter !== "" && line.includes(quote + delimiter));
-    if (!isBalanced && closes) return length;
+    if (!isBalanced && closes) return record;
     if (isFullWidth(line, dialect)) break;
   }
-  return first.length;
+  return first;
 }

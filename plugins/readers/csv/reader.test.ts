@@ -2,8 +2,6 @@ import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readWith } from "../../../test/support/reading.js";
-import { FastPath } from "./fast-path.js";
-import { parseRecords } from "./irregular.js";
 import { plugins } from "./plugin.js";
 
 async function read(input, setup) {
@@ -92,6 +90,15 @@ describe("damage", () => {
     const { rows, codes } = await read('a,b\n1,"say "hi" there"\n2,"Big" Jim\n3,"5" pipe"\n4,"x" \n5,8" pipe\n');
     expect(rows.map(([, value]) => value)).toEqual(['say "hi" there', '"Big" Jim', '5" pipe', "x", '8" pipe']);
     expect(codes).toEqual(["stray-quote"]);
+  });
+
+  test.each([
+    ['"say "hi", then go",x', ['say "hi", then go', "x"]],
+    ['"a "b" c,",x', ['a "b" c,', "x"]],
+    ['"{""a"":""x\\"y"",""b"":1}",x', ['{"a":"x"y","b":1}', "x"]],
+    ['"C:\\","one\n\\"two\\", C:\\temp"', ["C:\\", 'one\n"two", C:\\temp']],
+  ])("a cell that csv-parse would cut is mended: %s", async (record, cells) => {
+    expect((await read(`a,b\n${record}\n`, { settings: { delimiter: "," } })).rows).toEqual([cells]);
   });
 
   test.each([
@@ -187,25 +194,5 @@ describe("properties", () => {
       roundTrip(pairs, format, size, lead),
     );
     await fc.assert(property, { seed: 1, numRuns: 8 });
-  });
-
-  test("the fast path equals csv-parse wherever it takes a record", () => {
-    const form = fc.record({
-      delimiter: fc.constantFrom(",", ";", ""),
-      quote: fc.constantFrom('"', ""),
-      padded: fc.boolean(),
-      width: fc.nat(4),
-    });
-    let taken = 0;
-    const property = fc.property(textOf('aé,,;"" \\\n\r', 24), form, (start, options) => {
-      const text = `${start}\n`;
-      const fast = new FastPath(options, 100);
-      const cells = fast.read(text, 0, text.length);
-      if (typeof cells === "string") return;
-      taken++;
-      expect([cells]).toEqual(parseRecords(text.slice(0, fast.next), options));
-    });
-    fc.assert(property, { seed: 1, numRuns: 3000 });
-    expect(taken).toBeGreaterThan(2000);
   });
 });

@@ -1,6 +1,7 @@
 import { DataError, type GridChunk, gridToBatches, type Part, type ReadContext, readUtf8, type Source } from "#core";
-import { chooseDialect } from "./dialect.js";
-import { type Doubt, placeOf, Scanner } from "./scanner.js";
+import { chooseDialect } from "./detect.js";
+import type { QuoteProblem } from "./irregular.js";
+import { placeOf, Scanner } from "./scanner.js";
 
 const HEAD_SIZE = 200_000;
 const SAMPLE_LINES = 300;
@@ -11,7 +12,7 @@ const SEP_LINE = /^"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n|$)/i;
 /** SYLK and DIF: old spreadsheet formats that give each cell a line of its own, and are often named .xls. */
 const CELL_LIST = /^ID;P.*\s+[BCFOP];[A-Z]|^TABLE\s+0,1\s/;
 
-const DOUBTS: Readonly<Record<Doubt, string>> = {
+const QUOTE_PROBLEMS: Readonly<Record<QuoteProblem, string>> = {
   "stray-quote": "quotes that are neither doubled nor at a value's ends were read as characters",
   "escaped-quote": "backslashes were read as escapes only where quotes need it; -o escape=backslash reads them all so",
   "records-in-value": "quoted values hold lines that look like records, so a quote may be misplaced",
@@ -26,21 +27,21 @@ async function* readChunks(source: Source, context: ReadContext): AsyncGenerator
   let scanner: Scanner | undefined;
   for await (const piece of readUtf8(source, context)) {
     if (scanner) {
-      yield* scanner.writeBytes(piece);
+      yield* scanner.write(piece);
       continue;
     }
     head += piece.toString();
     if (head.length <= HEAD_SIZE) continue;
     scanner = startScanner(head, context);
-    yield* scanner.write(head.replace(SEP_LINE, ""));
+    yield* scanner.write(Buffer.from(head.replace(SEP_LINE, "")));
     head = "";
   }
   scanner ??= startScanner(head, context);
-  yield* scanner.end(head.replace(SEP_LINE, ""));
+  yield* scanner.end(Buffer.from(head.replace(SEP_LINE, "")));
 
-  for (const [code, { line, count }] of scanner.doubts) {
+  for (const [code, { line, count }] of scanner.problems) {
     const extent = count === 1 ? "only here" : `${count.toLocaleString("en")} records in all, from here on`;
-    context.warn({ code, at: placeOf(line), message: `${DOUBTS[code]} (${extent})` });
+    context.warn({ code, at: placeOf(line), message: `${QUOTE_PROBLEMS[code]} (${extent})` });
   }
 }
 

@@ -1,210 +1,203 @@
 import { DataError, type GridChunk, type Limits, limitExceeded, type UnreadableRecord } from "#core";
-import type { Dialect } from "./dialect.js";
-import { type Cells, FastPath } from "./fast-path.js";
-import { IrregularReader } from "./irregular.js";
-import { countLineEnds, damagedLength, lastLineEnd, swallowsRecords } from "./lines.js";
-import { PackedPath } from "./packed-path.js";
+import { BytePath, OPEN_QUOTE } from "./byte-path.js";
+import type { Cells, Dialect } from "./dialect.js";
+import { IrregularReader, type QuoteProblem } from "./irregular.js";
+import { countLines, damagedRecord, firstLines, isLineEnd, LF, swallowsRecords, wholeLines } from "./lines.js";
 
+/** A chunk that becomes arrays is kept this short. So are the first ones, which are unpacked to find the header. */
 const CHUNK_ROWS = 500;
-const CHUNK_CHARACTERS = 96 * 1024;
-/** An irregular record is judged by this much text, however the file was cut into pieces. */
+/** An irregular record is judged by this many bytes, however the file was cut into pieces. */
 const WINDOW = 512 * 1024;
+const CTRL_Z = 26;
+const APOSTROPHE = 39;
 
 export const placeOf = (line: number): string => `line ${line}`;
 
-export type Doubt = "stray-quote" | "escaped-quote" | "records-in-value";
-
-interface Chunk extends GridChunk {
-  readonly rows: Cells[];
-  readonly unreadable: UnreadableRecord[];
-  readonly emptyRecords: number[];
+/** A chunk in the making. */
+class Records {
+  /** A row that the byte path holds is only its number of cells. */
+  readonly rows: (number | Cells)[] = [];
+  readonly positions: number[] = [];
+  readonly unreadable: UnreadableRecord[] = [];
+  readonly emptyRecords: number[] = [];
+  /** The number of cells that the byte path holds. */
+  cells = 0;
+  isPacked = true;
 }
 
-const newChunk = (): Chunk => ({ rows: [], positions: [], unreadable: [], emptyRecords: [] });
-
-/** Cuts text into records, and knows the line on which each starts. */
+/** Cuts UTF-8 into records, and knows the line on which each starts. */
 export class Scanner {
   /** Readings that may be wrong, with the first line and the number of each kind. */
-  readonly doubts = new Map<Doubt, { line: number; count: number }>();
-  readonly #packed: PackedPath;
-  readonly #fast: FastPath;
+  readonly problems = new Map<QuoteProblem, { line: number; count: number }>();
+  readonly #path: BytePath;
   readonly #irregular: IrregularReader;
-  #chunk = newChunk();
-  #pending: string[] = [];
-  #pendingLength = 0;
-  /** A record that needs more text is tried again when there is twice as much, which keeps the work linear. */
-  #retryAt = 0;
-  #isClosed = true;
-  /** The characters that went into the chunk. */
-  #size = 0;
   readonly #smallestLimit: number;
+  #records = new Records();
+  #pending: Buffer[] = [];
+  /** A record that needs more bytes is tried again when there are twice as many, which keeps the work linear. */
+  #awaited = 0;
+  #end: "unseen" | "closed" | "unclosed" = "unseen";
 
   constructor(
     private readonly dialect: Dialect,
     private readonly limits: Limits,
     private line = 1,
   ) {
-    this.#packed = new PackedPath(dialect);
-    this.#fast = new FastPath(dialect, limits["max-columns"]);
+    this.#path = new BytePath(dialect, limits["max-columns"]);
     this.#irregular = new IrregularReader(dialect);
     this.#smallestLimit = Math.min(limits["max-cell-size"], limits["max-record-size"]);
   }
 
-  /** @param bytes UTF-8, which is handed on with the rows and may be changed. */
-  *writeBytes(bytes: Buffer): Generator<GridChunk> {
-    const { width = Infinity } = this.dialect;
-    const isWithinLimits = bytes.length <= this.#smallestLimit && width <= this.limits["max-columns"];
-    const rows = this.#pendingLength === 0 && isWithinLimits ? this.#packed.read(bytes) : undefined;
-    if (!rows) return yield* this.write(bytes.toString());
-    if (this.#chunk.rows.length + this.#chunk.unreadable.length > 0) yield this.#takeChunk();
-    const positions = new Array<number>(rows.length);
-    for (let index = 0; index < positions.length; index++) positions[index] = this.line++;
-    yield { rows, positions };
-  }
-
-  *write(piece: string): Generator<Chunk> {
+  /** @param piece It is handed on with the rows, and may be changed. */
+  *write(piece: Buffer): Generator<GridChunk> {
     this.#pending.push(piece);
-    this.#pendingLength += piece.length;
-    if (this.#pendingLength < this.#retryAt) return;
-    const text = this.#pending.join("");
-    const end = lastLineEnd(text);
-    const rest = text.slice(yield* this.#scan(text, end, false));
-    this.#checkUnfinished(text.slice(end), rest);
-    this.#pending = [rest];
-    this.#pendingLength = rest.length;
-    this.#retryAt = Math.min(2 * rest.length, rest.length + this.limits["max-cell-size"] / 2);
+    this.#awaited -= piece.length;
+    if (this.#awaited > 0) return;
+    const bytes = this.#pending.length > 1 ? Buffer.concat(this.#pending) : piece;
+    const lines = wholeLines(bytes);
+    const rest = bytes.subarray(yield* this.#scan(lines));
+    this.#checkUnfinished(bytes.subarray(lines.length), rest);
+    this.#pending = rest.length > 0 ? [rest] : [];
+    this.#awaited = Math.min(rest.length, this.limits["max-cell-size"] / 2);
   }
 
-  *end(piece = ""): Generator<Chunk> {
-    let text = [...this.#pending, piece].join("");
+  *end(piece: Buffer): Generator<GridChunk> {
+    let bytes = Buffer.concat([...this.#pending, piece]);
     // DOS programs end a file with Ctrl-Z.
-    if (text.endsWith("\x1a")) text = text.slice(0, -1);
-    this.#isClosed = text === "" || /[\r\n]/.test(text.slice(-1));
-    if (!this.#isClosed) text += "\n";
-    yield* this.#scan(text, text.length, true);
-    const { positions, unreadable } = this.#chunk;
-    const endsWithRow = (positions.at(-1) ?? 0) > (unreadable.at(-1)?.position ?? 0);
-    yield { ...this.#chunk, unclosed: !this.#isClosed && endsWithRow ? positions.at(-1) : undefined };
+    if (bytes.at(-1) === CTRL_Z) bytes = bytes.subarray(0, -1);
+    this.#end = isLineEnd(bytes.at(-1)) ? "closed" : "unclosed";
+    yield* this.#scan((bytes.at(-1) ?? LF) === LF ? bytes : Buffer.concat([bytes, Buffer.of(LF)]));
   }
 
-  /** Reads the records before `end`, and gives the start of the first that needs more text. */
-  *#scan(text: string, end: number, isLast: boolean): Generator<Chunk, number> {
+  /** Gives the start of the first record that needs more bytes. */
+  *#scan(lines: Buffer): Generator<GridChunk, number> {
+    for (let start = 0; ; ) {
+      const length = this.#fill(lines.subarray(start));
+      if (length === 0) return start;
+      yield this.#takeChunk(lines.subarray(start, start + length), start + length === lines.length);
+      start += length;
+    }
+  }
+
+  /** Reads one chunk's records, and gives their length. */
+  #fill(bytes: Buffer): number {
+    const records = this.#records;
+    const isTop = this.line < 2 * CHUNK_ROWS;
+    const stop = Math.min(bytes.length, WINDOW);
     let at = 0;
-    while (at < end) {
-      if (this.#chunk.rows.length + this.#chunk.unreadable.length >= CHUNK_ROWS) yield this.#takeChunk();
-      const next = this.#fill(text, at, end, isLast);
-      if (next === at) break;
-      at = next;
-    }
-    this.#size += at;
-    if (this.#size > CHUNK_CHARACTERS && !isLast) yield this.#takeChunk();
-    return at;
-  }
-
-  #takeChunk(): Chunk {
-    const chunk = this.#chunk;
-    this.#chunk = newChunk();
-    this.#size = 0;
-    return chunk;
-  }
-
-  #fill(text: string, start: number, end: number, isLast: boolean): number {
-    const { rows, unreadable } = this.#chunk;
-    let at = start;
-    while (at < end && rows.length + unreadable.length < CHUNK_ROWS) {
-      const cells = this.#fast.read(text, at, end);
-      const next =
-        typeof cells === "string"
-          ? this.#takeIrregular(text, at, cells, isLast)
-          : this.#take(text, at, cells, this.#fast.next, this.#fast.quoted);
+    while (at < stop) {
+      if (records.rows.length + records.unreadable.length >= CHUNK_ROWS && (isTop || !records.isPacked)) break;
+      const end = this.#path.read(bytes, at, records.cells);
+      const next = end < 0 ? this.#takeIrregular(bytes, at, end === OPEN_QUOTE) : this.#take(bytes, at, end);
       if (next === at) break;
       at = next;
     }
     return at;
   }
 
-  #take(text: string, at: number, cells: Cells, next: number, quoted: boolean): number {
-    if (cells.length > this.limits["max-columns"]) throw limitExceeded(this.limits, "max-columns", placeOf(this.line));
-    if (next - at > this.#smallestLimit) this.#checkSize(cells, next - at);
-    const lines = quoted ? countLineEnds(text, at, next) : 1;
-    if (lines > 1 && this.dialect.width !== 1 && swallowsRecords(text.slice(at, next), this.dialect)) {
-      if (cells.length !== this.dialect.width) return this.#reject(text, at);
-      const delimiters = text.slice(at, next).split(this.dialect.delimiter).length - 1;
-      if (delimiters >= lines * (cells.length - 1)) this.#doubt("records-in-value");
+  #takeChunk(bytes: Buffer, isLast: boolean): GridChunk {
+    const { rows, positions, unreadable, emptyRecords, cells, isPacked } = this.#records;
+    this.#records = new Records();
+    const endsWithRow = (positions.at(-1) ?? 0) > (unreadable.at(-1)?.position ?? 0);
+    const unclosed = isLast && this.#end === "unclosed" && endsWithRow ? positions.at(-1) : undefined;
+    const chunk = { positions, unreadable, emptyRecords, unclosed };
+    if (isPacked && cells > 0) return { ...chunk, rows: this.#path.pack(bytes, rows.length, cells / rows.length) };
+    const values = this.#path.pack(bytes, 1, cells).row(0);
+    let end = 0;
+    const arrays = rows.map((row) => {
+      if (typeof row !== "number") return row;
+      end += row;
+      return values.slice(end - row, end);
+    });
+    return { ...chunk, rows: arrays };
+  }
+
+  /** @param cells The cells of an irregular record. Without them, the record is the last that the byte path read. */
+  #take(bytes: Buffer, at: number, next: number, cells?: Cells): number {
+    const records = this.#records;
+    const width = cells?.length ?? this.#path.width;
+    const lines = cells ? countLines(bytes.toString("utf8", at, next)) : this.#path.lines;
+    if (next - at > this.#smallestLimit || width > this.limits["max-columns"]) {
+      this.#enforce("max-columns", width);
+      this.#checkSize(cells ?? this.#path.cells(bytes, records.cells), bytes.subarray(at, next));
     }
-    if (quoted && this.#isEmptyRecord(text, at, cells, next)) this.#chunk.emptyRecords.push(this.line);
-    this.#chunk.rows.push(cells);
-    this.#chunk.positions.push(this.line);
+    if (lines > 1 && this.dialect.width !== 1 && swallowsRecords(firstLines(bytes, at, next), this.dialect)) {
+      if (width !== this.dialect.width) return this.#reject(bytes, at);
+      const delimiters = bytes.toString("utf8", at, next).split(this.dialect.delimiter).length - 1;
+      if (delimiters >= lines * (width - 1)) this.#count("records-in-value");
+    }
+    if (this.#isEmptyRecord(bytes, at, next, width)) records.emptyRecords.push(this.line);
+    records.rows.push(cells ?? width);
+    records.positions.push(this.line);
+    records.isPacked &&= !cells && width === this.dialect.width;
+    if (!cells) records.cells += width;
     this.line += lines;
     return next;
   }
 
   /** Quoting the first cell alone is how a writer tells a record of nulls from an empty row. */
-  #isEmptyRecord(text: string, at: number, cells: Cells, next: number): boolean {
-    const { quote } = this.dialect;
-    if (text[at] !== quote || cells.some((cell) => cell?.trim())) return false;
-    return cells.length === 1 ? this.dialect.width === 1 : text.slice(at, next).trimEnd().split(quote).length === 3;
+  #isEmptyRecord(bytes: Buffer, at: number, next: number, width: number): boolean {
+    const { quote, delimiter } = this.dialect;
+    const initial = bytes[at + 1] ?? 0;
+    if (bytes[at] !== quote.codePointAt(0) || (initial > APOSTROPHE && initial < 0x80)) return false;
+    const [, first = "", others = "", extra] = bytes.toString("utf8", at, next).split(quote, 4);
+    if (extra !== undefined || (width === 1 && this.dialect.width !== 1)) return false;
+    return (first + others.replaceAll(delimiter, "")).trim() === "";
   }
 
-  #takeIrregular(text: string, at: number, fault: "irregular" | "open-quote", isLast: boolean): number {
-    const isHuge = text.length - this.#fast.next > this.limits["max-cell-size"];
-    if (!isLast && (fault === "open-quote" ? !isHuge : text.length - at < WINDOW)) return at;
-    const window = text.slice(at, at + WINDOW);
+  #takeIrregular(bytes: Buffer, at: number, isOpen: boolean): number {
+    const cell = bytes.subarray(this.#path.cellStart);
+    const most = this.limits["max-cell-size"];
+    const isHuge = isOpen && cell.length > most && cell.toString().length > most;
+    if (this.#end === "unseen" && (isOpen ? !isHuge : bytes.length - at < WINDOW)) return at;
+    const window = bytes.length - at > WINDOW ? wholeLines(bytes.subarray(at, at + WINDOW)) : bytes.subarray(at);
     const record = this.#irregular.read(window);
     const { width = record?.cells.length } = this.dialect;
     // A stray quote may also be half of a pair that held a separator, which the number of cells gives away.
-    const fits = record?.cells.length === width || record?.cells.length === 1;
-    if (record && (fits || !record.stray)) {
-      if (record.stray) this.#doubt("stray-quote");
-      if (record.escaped && !this.dialect.backslash) this.#doubt("escaped-quote");
-      return this.#take(text, at, record.cells, at + record.length, true);
+    if (record && (record.cells.length === width || record.cells.length === 1 || !record.problems.has("stray-quote"))) {
+      for (const problem of [...record.problems].sort().reverse()) this.#count(problem);
+      return this.#take(bytes, at, at + record.length, record.cells);
     }
-    if (fault === "open-quote" && isHuge && !swallowsRecords(window.slice(0, lastLineEnd(window)), this.dialect)) {
-      throw limitExceeded(this.limits, "max-cell-size", placeOf(this.line));
-    }
-    const next = at + damagedLength(text.slice(at), this.dialect);
-    const isCut =
-      fault === "open-quote" && !this.#isClosed && (next === text.length || !swallowsRecords(window, this.dialect));
-    if (!isCut) return this.#reject(text, at);
+    const lines = firstLines(bytes, at);
+    const isValue = !swallowsRecords(lines, this.dialect);
+    if (isHuge && isValue) throw limitExceeded(this.limits, "max-cell-size", placeOf(this.line));
+    const isLast = at + Buffer.byteLength(damagedRecord(lines, this.dialect)) === bytes.length;
+    if (!isOpen || this.#end !== "unclosed" || !(isValue || isLast)) return this.#reject(bytes, at);
     throw new DataError("damaged-file", "it ends inside a quoted value, so it was cut short or a quote is not closed", {
       at: placeOf(this.line),
       hint: "Get the whole file again, or close the quote.",
     });
   }
 
-  #reject(text: string, at: number): number {
-    const next = at + damagedLength(text.slice(at), this.dialect);
+  #reject(bytes: Buffer, at: number): number {
+    const text = damagedRecord(firstLines(bytes, at), this.dialect);
     const message =
       "a quote is not closed, or is not doubled inside a quoted value. Mend it, or use -o quote=none if quotes mean nothing in this file.";
-    this.#chunk.unreadable.push({
-      position: this.line,
-      code: "bad-quote",
-      message,
-      content: text.slice(at, next).trimEnd(),
-    });
-    this.line += countLineEnds(text, at, next);
-    return next;
+    this.#records.unreadable.push({ position: this.line, code: "bad-quote", message, content: text.trimEnd() });
+    this.#records.isPacked = false;
+    this.line += countLines(text);
+    return at + Buffer.byteLength(text);
   }
 
-  #doubt(kind: Doubt): void {
-    const { line, count } = this.doubts.get(kind) ?? { line: this.line, count: 0 };
-    this.doubts.set(kind, { line, count: count + 1 });
+  #count(problem: QuoteProblem): void {
+    const { line, count } = this.problems.get(problem) ?? { line: this.line, count: 0 };
+    this.problems.set(problem, { line, count: count + 1 });
   }
 
-  #checkSize(cells: Cells, length: number): void {
-    const isCellHuge = cells.some((cell) => cell !== null && cell.length > this.limits["max-cell-size"]);
-    if (isCellHuge) throw limitExceeded(this.limits, "max-cell-size", placeOf(this.line));
-    if (length > this.limits["max-record-size"])
-      throw limitExceeded(this.limits, "max-record-size", placeOf(this.line));
+  #enforce(limit: keyof Limits, size: number): void {
+    if (size > this.limits[limit]) throw limitExceeded(this.limits, limit, placeOf(this.line));
+  }
+
+  #checkSize(cells: Cells, record: Buffer): void {
+    for (const cell of cells) this.#enforce("max-cell-size", cell?.length ?? 0);
+    if (record.length > this.limits["max-record-size"]) this.#enforce("max-record-size", record.toString().length);
   }
 
   /** Refuses an endless line before all of it is in memory. */
-  #checkUnfinished(line: string, rest: string): void {
+  #checkUnfinished(line: Buffer, rest: Buffer): void {
     if (rest.length <= Math.max(this.#smallestLimit, 2 * WINDOW)) return;
-    const cells = this.#fast.read(`${line}\n`, 0, line.length + 1);
-    if (typeof cells !== "string" && line === rest && cells.length > this.limits["max-columns"]) {
-      throw limitExceeded(this.limits, "max-columns", placeOf(this.line));
-    }
-    this.#checkSize(typeof cells === "string" ? [line.slice(this.#fast.next + 2)] : cells, rest.length);
+    const isRegular = this.#path.read(Buffer.concat([line, Buffer.of(LF)]), 0, 0) >= 0;
+    if (isRegular && line.length === rest.length) this.#enforce("max-columns", this.#path.width);
+    this.#checkSize(isRegular ? this.#path.cells(line, 0) : [line.toString("utf8", this.#path.cellStart + 2)], rest);
   }
 }
