@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { entriesIn, type Input, OPTIONS, type OptionTable, type ReadOptions } from "#library";
 import { DAEMON_OPTIONS } from "./config/config.js";
-import { WATCH_OPTIONS } from "./daemon/options.js";
 import { interruptSignal } from "./interrupt.js";
 import { type PluginFlags, registryFrom } from "./outside-plugins.js";
 import { sayWarning } from "./terminal/problems.js";
@@ -31,7 +30,7 @@ export function addFlags(command: Command, table: OptionTable): Command {
 }
 
 export function addPluginFlags(command: Command): Command {
-  const table = { options: OPTIONS.options, plugins: DAEMON_OPTIONS.plugins, config: WATCH_OPTIONS.config };
+  const table = { options: OPTIONS.options, plugins: DAEMON_OPTIONS.plugins, config: DAEMON_OPTIONS.config };
   return addFlags(command.optionsGroup("Plugins:"), table);
 }
 

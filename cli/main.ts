@@ -1,11 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { redact } from "#library";
-import { addCheck } from "./commands/check.js";
 import { addHistory } from "./commands/history.js";
 import { addInfer } from "./commands/infer.js";
 import { addInspect } from "./commands/inspect.js";
-import { addLoad } from "./commands/load.js";
+import { addCheck, addLoad } from "./commands/load.js";
 import { addPlugins } from "./commands/plugins.js";
 import { addRead } from "./commands/read.js";
 import { addWatch } from "./commands/watch.js";

@@ -19,4 +19,5 @@ export * from "./plan/valid-options.js";
 export * from "./plugin.js";
 export { fileNamesOf } from "./reading/input-kinds.js";
 export { isSecretName } from "./redact.js";
-export type { Registry } from "./registry.js";
+export { assertHasMode, type Registry, storeFor } from "./registry.js";
+export { resolveModel } from "./resolve/resolve.js";

@@ -1,6 +1,6 @@
 import type { PluginDescriptor } from "./contracts/plugin.js";
 import type { Reader } from "./contracts/reader.js";
-import type { Store } from "./contracts/store.js";
+import type { Mode, Store } from "./contracts/store.js";
 import { UsageError } from "./errors.js";
 import { didYouMean } from "./names.js";
 import { redact } from "./redact.js";
@@ -70,4 +70,10 @@ export function storeFor({ stores }: Registry, target: string): Store {
   throw new UsageError("unknown-target", `no store takes ${shown}.${suggestion}`, {
     hint: `A target is a file or URL of one of these kinds: ${known.join(" ")}`,
   });
+}
+
+export function assertHasMode({ name, modes = ["append"] }: Store, mode: Mode): void {
+  if (modes.includes(mode)) return;
+  const hint = `Its modes are ${modes.join(", ")}.`;
+  throw new UsageError("unsupported-mode", `the ${name} store cannot ${mode}`, { hint });
 }

@@ -1,9 +1,24 @@
 import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
-import { type LoadOptions, load } from "#library";
-import { examples, type Flags } from "../flags.js";
-import { addLoadFlags, runLoad } from "../run-load.js";
+import {
+  type CheckOptions,
+  check,
+  entriesIn,
+  type LoadOptions,
+  type LoadResult,
+  load,
+  OPTIONS,
+  type Problem,
+  UsageError,
+} from "#library";
+import { EXIT, failedResult } from "../failure.js";
+import { addFlags, addReadingFlags, examples, type Flags, inputFrom, optionsFrom } from "../flags.js";
+import { type Action, withReport } from "../load.js";
+import { printJson } from "../terminal/output.js";
+import { ProblemList, sayWarning } from "../terminal/problems.js";
+import { ProgressBar } from "../terminal/progress.js";
+import { saySummary } from "../terminal/summary.js";
 
 export function addLoad(program: Command): void {
   const command = program
@@ -24,6 +39,60 @@ export function addLoad(program: Command): void {
       const rejects = flags.rejects ?? defaultRejectsPath(files, flags);
       await runLoad(load, files, { ...flags, rejects });
     });
+}
+
+export function addCheck(program: Command): void {
+  const command = program
+    .command("check")
+    .description("find all that a load would find, and change nothing")
+    .argument("<file...>", "files, folders or globs; - is standard input")
+    .option("--to <target>", "check against this target's table too");
+  addLoadFlags(command)
+    .addHelpText(
+      "after",
+      examples("check places.csv --model places.yaml", "check places.csv --to places.gpkg --rejects bad.csv"),
+    )
+    .action((files: string[], flags: Flags<CheckOptions>) => runLoad(check, files, flags));
+}
+
+function addLoadFlags(command: Command): Command {
+  addFlags(command, entriesIn(OPTIONS, "load")).option("--json", "print the result as one JSON object");
+  return addReadingFlags(command);
+}
+
+/** What `load` and `check` share: progress, the problems, the report, the summary and the exit code. */
+async function runLoad<Options extends CheckOptions>(
+  action: Action<Options>,
+  files: readonly string[],
+  flags: Flags<Options>,
+): Promise<void> {
+  if (flags.json && flags.to === "-") throw new UsageError("bad-option", "--json and --to - both need standard output");
+  const warnings: Problem[] = [];
+  const problems = new ProblemList();
+  const progress = new ProgressBar();
+  const listeners: CheckOptions = {
+    onWarning(warning): void {
+      warnings.push(warning);
+      sayWarning(warning);
+    },
+    onReject: (rejection) => problems.add(rejection),
+    onProgress: (state) => progress.update(state),
+  };
+  // The plugins are loaded within the report's reach, so that it is written even if one of them fails.
+  const run: Action<Flags<Options>> = async (input, given) => action(input, await optionsFrom<Options>(given));
+  let result: LoadResult;
+  try {
+    result = await withReport(run, inputFrom(files), { ...flags, ...listeners });
+  } catch (error) {
+    if (flags.json) await printJson(failedResult(error, warnings));
+    throw error;
+  } finally {
+    progress.clear();
+  }
+  problems.say();
+  saySummary(result, flags.to);
+  if (flags.json) await printJson(result);
+  if (result.status === "refused") process.exitCode = EXIT.data;
 }
 
 /** A load that may leave rows behind always keeps them, in the working folder and under a name that is free. */

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { entriesIn, OPTIONS } from "#library";
 import { DAEMON_OPTIONS } from "../config/config.js";
 import { findConfig } from "../config/file.js";
-import { WATCH_OPTIONS, type WatchOptions, type WatchSummary } from "../daemon/options.js";
+import type { WatchOptions, WatchSummary } from "../daemon/options.js";
 import { EXIT } from "../failure.js";
 import { addFlags, addReadingFlags, examples } from "../flags.js";
 import { interruptSignal } from "../interrupt.js";
@@ -22,7 +22,7 @@ export function addWatch(program: Command): void {
     .argument("<dir>", "the folder")
     .option("--to <target>", "a database file or URL (default: as the configuration's routes say)");
   addFlags(command, entriesIn(entriesIn(OPTIONS, "load"), "route")).optionsGroup("Watching:");
-  addFlags(command, { once: WATCH_OPTIONS.once, ...entriesIn(DAEMON_OPTIONS, "daemon") });
+  addFlags(command, { once: DAEMON_OPTIONS.once, ...entriesIn(DAEMON_OPTIONS, "daemon") });
   addReadingFlags(command)
     .addHelpText(
       "after",

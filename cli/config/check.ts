@@ -26,7 +26,8 @@ export function checkConfig(content: Mapping, file?: string): Config {
 
   function checkValue(written: unknown, entry: OptionEntry, at: string): unknown {
     const known = problems.length;
-    const isAsWritten = !file || entry.places.includes("list") || (entry === OPTIONS.model && isMapping(written));
+    const isList = entry === DAEMON_OPTIONS.routes || entry === DAEMON_OPTIONS.plugins;
+    const isAsWritten = !file || isList || (entry === OPTIONS.model && isMapping(written));
     const filled = isAsWritten ? written : withVariables(written, (message) => note(at, message));
     if (problems.length > known) return undefined;
     if ([filled].flat().includes("")) return note(at, "must not be empty");
@@ -48,7 +49,7 @@ export function checkConfig(content: Mapping, file?: string): Config {
     return checked;
   }
 
-  const top = checkKeys(content, DAEMON_OPTIONS, "");
+  const top = checkKeys(content, entriesIn(DAEMON_OPTIONS, "config"), "");
   const routes = (Array.isArray(top.routes) ? top.routes : []).map((route: unknown, index) => {
     if (!isMapping(route) || route.to === undefined) note(`route ${index + 1}`, "needs a target, under the key to");
     return isMapping(route) ? checkKeys(route, entriesIn(OPTIONS, "route"), `route ${index + 1}, `) : {};

@@ -1,4 +1,5 @@
 import {
+  BOOLEAN,
   numberFrom,
   type OptionsIn,
   type OptionType,
@@ -6,16 +7,17 @@ import {
   optionType,
   type Plugin,
   type Route,
+  TEXT,
   TEXT_OR_NUMBER,
 } from "#library";
 
 /** A timer holds no more than this. */
 const MOST_SECONDS = 2_000_000;
 
-// Where an option applies. A `daemon` option is one value that governs the daemon itself, as a `list` is not.
-// A `worker` option has a flag on `tablift worker` too.
-const WATCH = ["daemon"] as const;
-const BOTH = ["daemon", "worker"] as const;
+// Where an option applies: `config` is the configuration and a call of `watch`, and `call` is only the latter.
+// A `daemon` option is one value that governs the daemon itself, and `tablift worker` has a flag for a `worker` one.
+const WATCH = ["config", "daemon"] as const;
+const BOTH = ["config", "daemon", "worker"] as const;
 
 const SECONDS = numberFrom(0, "a number of seconds", MOST_SECONDS);
 const SOME_SECONDS = numberFrom(0.001, "a number of seconds above 0", MOST_SECONDS);
@@ -49,15 +51,19 @@ export const DAEMON_OPTIONS = {
   /** Megabytes that a load may take. The default is 2048. */
   maxMemory: option(BOTH, MEMORY, "--max-memory <megabytes>", "how much memory a load may take (default: 2048)"),
   /** Files, packages, or the plugins themselves. */
-  plugins: option(["list"], PLUGINS, "--plugin <name|path>", "load a reader or store; may be repeated"),
+  plugins: option(["config"], PLUGINS, "--plugin <name|path>", "load a reader or store; may be repeated"),
   /** A file takes the first that matches. */
-  routes: option(["list"], optionType<readonly Route[]>("a list", Array.isArray)),
+  routes: option(["config"], optionType<readonly Route[]>("a list", Array.isArray)),
+  /** The path of a configuration file. The other options override it. */
+  config: option(["call"], TEXT, "--config <file>", "the configuration (default: tablift.config.yaml or .ts, if here)"),
+  /** Ends when nothing more can be loaded. */
+  once: option(["call"], BOOLEAN, "--once", "load what is there, then exit"),
 };
 
 export type DaemonOptions = OptionsIn<typeof DAEMON_OPTIONS, "daemon">;
 
 /** What tablift.config.yaml holds, and what tablift.config.ts exports by default. */
-export interface Config extends OptionsIn<typeof DAEMON_OPTIONS, "daemon" | "list"> {}
+export interface Config extends OptionsIn<typeof DAEMON_OPTIONS, "config"> {}
 
 export function isText(value: unknown): value is string {
   return typeof value === "string" && value !== "";

@@ -8,18 +8,18 @@ import { type FileResult, type Intent, Journal, type Progress } from "./folder/j
 import { writeWhole } from "./folder/layout.js";
 import type { Loader, Outcome } from "./loader/loader.js";
 import type { Emit, FiledFile } from "./options.js";
+import { keptFailing, outcomeUnknown, summaryOf } from "./outcomes.js";
 import type { Destination } from "./routes.js";
 import type { Settings } from "./settings.js";
 import { troubleOf } from "./trouble.js";
-import { keptFailing, outcomeUnknown, summaryOf } from "./verdicts.js";
 
-const MOST_FAULTS = { crashed: 3, faulted: 6 };
-/** Restarts are no fault of a file. But so many in a row, all during one file, are the system ending what it loads. */
+const MOST_FAILURES = { crashed: 3, faulted: 6 };
+/** A file is not to blame for restarts. But so many in a row, all during one file, are the system ending what it loads. */
 const MOST_KILLS = 25;
 const KILLED: Problem = { code: "load-killed", message: "the load was killed" };
 const UNSTEADY: Problem = { code: "source-changed", message: "it seems to change while it is read, yet is as it was" };
 
-export interface Workplace {
+export interface DeliveryContext {
   readonly root: string;
   readonly settings: Settings;
   readonly loader: Loader;
@@ -30,7 +30,7 @@ export interface Workplace {
 }
 
 /** Why a file must wait, with those behind it. */
-export interface Setback {
+export interface Obstacle {
   readonly problem: Problem;
   /** The whole target is affected, and not the file's table alone. */
   readonly passing: boolean;
@@ -38,18 +38,18 @@ export interface Setback {
 
 /** Takes a delivery on from wherever it was left, until it is filed, found changed, or must wait. It never throws. */
 export async function deliver(
-  place: Workplace,
+  context: DeliveryContext,
   delivery: Delivery,
   destination: Destination,
-): Promise<Setback | undefined> {
+): Promise<Obstacle | undefined> {
   try {
-    let next = await new Attempt(place, delivery, destination).run();
-    while (next === "again") next = await new Attempt(place, delivery, destination).run();
+    let next = await new Attempt(context, delivery, destination).run();
+    while (next === "again") next = await new Attempt(context, delivery, destination).run();
     return next;
   } catch (error) {
-    if (place.signal.aborted) return undefined;
+    if (context.signal.aborted) return undefined;
     const passing = error instanceof StoreError && error.passing;
-    return { problem: troubleOf(error, place.settings.routes[destination.route]), passing };
+    return { problem: troubleOf(error, context.settings.routes[destination.route]), passing };
   }
 }
 
@@ -58,16 +58,16 @@ class Attempt {
   #progress: Progress;
 
   constructor(
-    private readonly place: Workplace,
+    private readonly context: DeliveryContext,
     private readonly delivery: Delivery,
     private readonly destination: Destination,
   ) {
-    this.#journal = new Journal(place.root, delivery);
+    this.#journal = new Journal(context.root, delivery);
     this.#progress = { kills: 0, faults: 0, ...this.#journal.progress(), delivery, owner: randomUUID() };
   }
 
-  async run(): Promise<Setback | "again" | undefined> {
-    const { root, loader, signal, isEntitled } = this.place;
+  async run(): Promise<Obstacle | "again" | undefined> {
+    const { root, loader, signal, isEntitled } = this.context;
     const { kills } = this.#progress;
     if (signal.aborted || !isEntitled()) return undefined;
     const filed = this.#journal.filed();
@@ -107,16 +107,16 @@ class Attempt {
   }
 
   #permit(intent: Intent | undefined): boolean {
-    if (!this.#isOwner() || !isUnchanged(this.place.root, this.delivery)) return false;
+    if (!this.#isOwner() || !isUnchanged(this.context.root, this.delivery)) return false;
     if (intent) this.#journal.saveIntent(intent);
     return true;
   }
 
   #isOwner(): boolean {
-    return this.place.isEntitled() && this.#journal.progress()?.owner === this.#progress.owner;
+    return this.context.isEntitled() && this.#journal.progress()?.owner === this.#progress.owner;
   }
 
-  async #conclude(outcome: Outcome): Promise<Setback | "again" | undefined> {
+  async #conclude(outcome: Outcome): Promise<Obstacle | "again" | undefined> {
     const intent = this.#journal.intent();
     const hasDied = outcome.kind === "crashed" || outcome.kind === "killed";
     if (outcome.kind === "finished") return this.#finish(outcome.result, outcome.report, intent);
@@ -124,20 +124,20 @@ class Attempt {
     if (!hasDied && !intent?.commit) this.#journal.dropIntent();
     if (outcome.kind === "rolled-back") {
       this.#save({ kills: 0 });
-      if (this.place.signal.aborted) return undefined;
+      if (this.context.signal.aborted) return undefined;
       return intent?.commit && (await this.#committedResult(intent)) ? "again" : this.#giveWay();
     }
 
     const { kind, problem } = outcome;
-    const isFault = kind === "crashed" || kind === "faulted";
-    const faults = this.#progress.faults + Number(isFault);
+    const isFailure = kind === "crashed" || kind === "faulted";
+    const faults = this.#progress.faults + Number(isFailure);
     this.#save({ faults, trouble: problem, ...(kind !== "killed" && { kills: 0 }) });
-    if (isFault && faults >= MOST_FAULTS[kind] && !(hasDied && intent && !intent.commit)) {
+    if (isFailure && faults >= MOST_FAILURES[kind] && !(hasDied && intent && !intent.commit)) {
       const committed = await this.#committedResult(intent);
       return committed ? this.#file(committed) : this.#refuse(keptFailing(problem, faults, this.delivery.name));
     }
     if (!hasDied) return { problem, passing: outcome.kind === "hindered" && outcome.passing };
-    this.place.emit({ type: "retrying", file: this.delivery.name, code: problem.code, message: problem.message });
+    this.context.emit({ type: "retrying", file: this.delivery.name, code: problem.code, message: problem.message });
     return "again";
   }
 
@@ -145,7 +145,7 @@ class Attempt {
     // The commit of an earlier attempt was still on its way when the ledger was asked.
     if (result.status === "already-loaded" && intent?.commit) return this.#file(intent.commit.result);
     // What was read of a file that changed, or became a link, is nothing to judge it by or to show.
-    if (result.loaded === 0 && result.status === "refused" && !isUnchanged(this.place.root, this.delivery)) {
+    if (result.loaded === 0 && result.status === "refused" && !isUnchanged(this.context.root, this.delivery)) {
       return this.#giveWay();
     }
     return this.#file(result, report);
@@ -153,7 +153,7 @@ class Attempt {
 
   /** The result of an earlier attempt whose commit went through unseen. */
   async #committedResult(intent: Intent | undefined): Promise<LoadResult | undefined> {
-    const { settings, signal } = this.place;
+    const { settings, signal } = this.context;
     const route = settings.routes[this.destination.route];
     if (!intent?.commit || !route) return undefined;
     const { loadId, result } = intent.commit;
@@ -171,7 +171,7 @@ class Attempt {
     const wasBegun = this.#journal.progress() !== undefined;
     this.#journal.remove();
     const message = "changed or went before it was loaded, so nothing of it was kept";
-    if (wasBegun) this.place.emit({ type: "changed", file: this.delivery.name, message });
+    if (wasBegun) this.context.emit({ type: "changed", file: this.delivery.name, message });
     return undefined;
   }
 
@@ -191,14 +191,14 @@ class Attempt {
     if (result.rejected === 0) rmSync(this.#journal.pathOf(BESIDE.rejects), { force: true });
     if (report === undefined) rmSync(this.#journal.pathOf(BESIDE.report), { force: true });
     else writeWhole(this.#journal.pathOf(BESIDE.report), report);
-    const filed = prepareFiling(this.place.root, this.#journal, { delivery, destination, result });
+    const filed = prepareFiling(this.context.root, this.#journal, { delivery, destination, result });
     this.#journal.saveFiled(filed);
     return this.#move(filed);
   }
 
   #move(filed: FiledFile): undefined {
-    moveFiles(this.place.root, this.#journal, this.delivery, filed);
-    this.place.emit({ type: shelfOf(filed), ...filed, message: summaryOf(filed) });
+    moveFiles(this.context.root, this.#journal, this.delivery, filed);
+    this.context.emit({ type: shelfOf(filed), ...filed, message: summaryOf(filed) });
     return undefined;
   }
 

@@ -1,5 +1,5 @@
 import type { Problem } from "#library";
-import { deliver, type Setback, type Workplace } from "./attempt.js";
+import { type DeliveryContext, deliver, type Obstacle } from "./attempt.js";
 import { type Dispatcher, TRIES_IN_ONE_RUN } from "./dispatcher.js";
 import { isUnchanged } from "./folder/delivery.js";
 import type { Inbox, Waiting } from "./folder/inbox.js";
@@ -27,7 +27,7 @@ export class LocalDispatcher implements Dispatcher {
 
   constructor(
     private readonly inbox: Inbox,
-    private readonly place: Omit<Workplace, "loader">,
+    private readonly context: Omit<DeliveryContext, "loader">,
     private readonly once: boolean,
     private readonly onIdle: () => void,
   ) {}
@@ -73,25 +73,25 @@ export class LocalDispatcher implements Dispatcher {
   }
 
   async #drain(target: string): Promise<void> {
-    const loader = this.#loaders.get(target) ?? loaderFor(this.place.settings);
+    const loader = this.#loaders.get(target) ?? loaderFor(this.context.settings);
     this.#loaders.set(target, loader);
     for (let file = this.#next(target); file; file = this.#next(target)) {
       const { id, delivery, destination } = file;
       this.#loading.add(id);
-      const setback = await deliver({ ...this.place, loader }, delivery, destination);
+      const obstacle = await deliver({ ...this.context, loader }, delivery, destination);
       this.#loading.delete(id);
       const failures = (this.#holdOn(destination)?.failures ?? 0) + 1;
       this.#holds.delete(target);
       this.#holds.delete(destination.lane);
-      const wasRolledBack = this.place.signal.aborted && isUnchanged(this.place.root, delivery);
-      if (setback) this.#hold(file, setback, failures);
+      const wasRolledBack = this.context.signal.aborted && isUnchanged(this.context.root, delivery);
+      if (obstacle) this.#hold(file, obstacle, failures);
       else if (!wasRolledBack) this.inbox.forget(file);
     }
   }
 
   /** The earliest file that is ready, and has no file of its table before it. */
   #next(target: string): Routed | undefined {
-    if (this.place.signal.aborted || !this.place.isEntitled()) return undefined;
+    if (this.context.signal.aborted || !this.context.isEntitled()) return undefined;
     const now = performance.now();
     const isHeld = (key: string): boolean => (this.#holds.get(key)?.until ?? 0) > now;
     const blocked = new Set<string>();
@@ -108,13 +108,13 @@ export class LocalDispatcher implements Dispatcher {
     return this.#holds.get(target) ?? this.#holds.get(lane);
   }
 
-  #hold({ delivery, destination }: Routed, { problem, passing }: Setback, failures: number): void {
+  #hold({ delivery, destination }: Routed, { problem, passing }: Obstacle, failures: number): void {
     const pause = this.once && failures >= TRIES_IN_ONE_RUN ? Number.POSITIVE_INFINITY : backOff(failures);
     this.#holds.set(passing ? destination.target : destination.lane, {
       problem,
       failures,
       until: performance.now() + pause,
     });
-    this.place.emit({ type: "retrying", file: delivery.name, code: problem.code, message: problem.message });
+    this.context.emit({ type: "retrying", file: delivery.name, code: problem.code, message: problem.message });
   }
 }

@@ -1,42 +1,11 @@
-import {
-  BOOLEAN,
-  callback,
-  entriesIn,
-  OPTIONS,
-  type OptionsIn,
-  option,
-  optionsIn,
-  type Problem,
-  type Route,
-  TEXT,
-  validOptions,
-} from "#library";
-import { type Config, DAEMON_OPTIONS } from "../config/config.js";
-
-/** The options of one call of `watch`, which no configuration holds. */
-export const WATCH_OPTIONS = {
-  /** The path of a configuration file. The other options override it. */
-  config: option(["call"], TEXT, "--config <file>", "the configuration (default: tablift.config.yaml or .ts, if here)"),
-  /** Ends when nothing more can be loaded. */
-  once: option(["call"], BOOLEAN, "--once", "load what is there, then exit"),
-  /** Ends the watch, which then resolves: a load that has not reached its commit is rolled back. */
-  signal: option(["call"], OPTIONS.signal.type),
-  onEvent: option(["call"], callback<Emit>()),
-  dryRun: option(["refused"], {
-    ...BOOLEAN,
-    expected: "false, since watch always loads. To try a file, use check",
-    allows: (isDryRun) => !isDryRun,
-  }),
-};
+import type { OptionsIn, Problem, Route } from "#library";
+import type { Config, DAEMON_OPTIONS } from "../config/config.js";
 
 /** The load options make one route for every file if they include `to`, and are otherwise defaults for the routes. */
-export interface WatchOptions extends Config, Partial<Route>, OptionsIn<typeof WATCH_OPTIONS, "call"> {}
-
-/** Checks all but the daemon's own values, which are checked with the configuration that they override. */
-export function validWatchOptions(given: WatchOptions): { options: WatchOptions; warnings: Problem[] } {
-  const table = { ...entriesIn(OPTIONS, "route"), ...entriesIn(DAEMON_OPTIONS, "list"), ...WATCH_OPTIONS };
-  const { options, warnings } = validOptions(given, table, Object.keys(DAEMON_OPTIONS));
-  return { options: { ...optionsIn(DAEMON_OPTIONS, "daemon", given), ...options }, warnings };
+export interface WatchOptions extends Config, Partial<Route>, OptionsIn<typeof DAEMON_OPTIONS, "call"> {
+  /** Ends the watch, which then resolves: a load that has not reached its commit is rolled back. */
+  readonly signal?: AbortSignal;
+  readonly onEvent?: (event: WatchEvent) => void;
 }
 
 /** What became of a file. */

@@ -1,12 +1,9 @@
-import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import picomatch from "picomatch";
-import { check, history, type Registry, type Route, UsageError } from "#library";
+import { assertHasMode, check, type Registry, type Route, resolveModel, storeFor, UsageError } from "#library";
 import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 
-/** The table of a model with no name is called after the file, so this is a name that no model would have. */
-const UNNAMED = randomUUID();
 const ANY_MODEL = { fields: [{ name: "key" }], primaryKey: ["key"] };
 
 /** Where one file goes. */
@@ -30,8 +27,8 @@ export async function checkRoutes({ routes, registry }: Settings): Promise<Route
   for (const [index, route] of routes.entries()) {
     assertNotPipe(route);
     await checkOptions(route, registry);
-    await assertStoreTakes(route, registry);
-    const named = route.table ?? (await modelNameOf(route));
+    assertHasMode(storeFor(registry, route.to), route.mode ?? "append");
+    const named = route.table ?? (route.model === undefined ? undefined : (await resolveModel(route.model)).name);
     const matches = matcherOf([route.match ?? "**"].flat());
     const target = withoutSecrets(route.to);
     routers.push((name) => {
@@ -68,24 +65,4 @@ async function checkOptions(route: Route, registry: Registry): Promise<void> {
   // With no model there are no fields until a file comes, and the other options are checked against a stand-in.
   const fields = route.model === undefined && { model: ANY_MODEL, select: undefined };
   await check([], { ...route, ...fields, to: undefined, table: undefined, part: undefined, registry });
-}
-
-async function modelNameOf({ model, sourceCrs }: Route): Promise<string | undefined> {
-  if (model === undefined) return undefined;
-  const { table } = await check({ name: `${UNNAMED}.json`, data: Buffer.from("[]") }, { model, sourceCrs });
-  return table === UNNAMED ? undefined : table;
-}
-
-/** Lets the library choose among stand-ins for the stores, so that nothing is connected to. */
-async function assertStoreTakes({ to, mode = "append", options }: Route, { readers, stores }: Registry): Promise<void> {
-  const standIns = stores.map((store) => ({
-    ...store,
-    async history(): Promise<[]> {
-      const { modes = ["append"] } = store;
-      if (modes.includes(mode)) return [];
-      const hint = `Its modes are ${modes.join(", ")}.`;
-      throw new UsageError("unsupported-mode", `the ${store.name} store cannot ${mode}`, { hint });
-    },
-  }));
-  await history({ to, options, registry: { readers, stores: standIns } });
 }

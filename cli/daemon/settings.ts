@@ -1,6 +1,20 @@
 import { dirname, isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { createRegistry, OPTIONS, optionsIn, type Registry, type Route, UsageError } from "#library";
+import {
+  BOOLEAN,
+  callback,
+  createRegistry,
+  entriesIn,
+  OPTIONS,
+  type OptionType,
+  option,
+  optionsIn,
+  type Problem,
+  type Registry,
+  type Route,
+  UsageError,
+  validOptions,
+} from "#library";
 import { checkConfig, withVariables } from "../config/check.js";
 import { type Config, DAEMON_OPTIONS, type DaemonOptions, isText } from "../config/config.js";
 import { type ConfigFile, findConfig, parseConfig } from "../config/file.js";
@@ -26,6 +40,21 @@ export type Settings = DaemonOptions &
     /** The absolute paths of the configuration, and of the targets, models and plugins that may be files. */
     readonly ownFiles: readonly string[];
   };
+
+const NO_DRY_RUN: OptionType<boolean> = {
+  ...BOOLEAN,
+  expected: "false, since watch always loads. To try a file, use check",
+  allows: (dryRun) => !dryRun,
+};
+
+/** Checks all but the daemon's own values, which are checked with the configuration that they override. */
+export function validWatchOptions(given: WatchOptions): { options: WatchOptions; warnings: Problem[] } {
+  const { plugins, routes, config, once } = DAEMON_OPTIONS;
+  const own = { signal: OPTIONS.signal, onEvent: option([], callback()), dryRun: option([], NO_DRY_RUN) };
+  const table = { ...entriesIn(OPTIONS, "route"), plugins, routes, config, once, ...own };
+  const { options, warnings } = validOptions(given, table, Object.keys(DAEMON_OPTIONS));
+  return { options: { ...daemonOptionsOf(given), ...options }, warnings };
+}
 
 export function routeOptionsOf(options: object): Partial<Route> {
   return optionsIn(OPTIONS, "route", options);

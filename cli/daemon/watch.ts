@@ -6,9 +6,9 @@ import { Inbox } from "./folder/inbox.js";
 import { openFolder } from "./folder/layout.js";
 import { Lease } from "./folder/lease.js";
 import { LocalDispatcher } from "./local.js";
-import { type Emit, validWatchOptions, type WatchEvent, type WatchOptions, type WatchSummary } from "./options.js";
+import type { Emit, WatchEvent, WatchOptions, WatchSummary } from "./options.js";
 import { checkRoutes, type Router } from "./routes.js";
-import { recipeOf, type Settings, settingsFrom } from "./settings.js";
+import { recipeOf, type Settings, settingsFrom, validWatchOptions } from "./settings.js";
 import type { Line, Subject } from "./status/page.js";
 import type { StatusServer } from "./status/server.js";
 import { troubleOf } from "./trouble.js";
@@ -38,7 +38,7 @@ class Watcher implements Subject {
   #dispatcher: Dispatcher | undefined;
   #lease: Lease | undefined;
   /** Why the folder itself cannot be served. */
-  fault: Problem | undefined;
+  outage: Problem | undefined;
 
   constructor(
     readonly root: string,
@@ -75,7 +75,7 @@ class Watcher implements Subject {
   }
 
   obstacles(): Problem[] {
-    return [...(this.fault ? [this.fault] : []), ...(this.#dispatcher?.obstacles() ?? [])];
+    return [...(this.outage ? [this.outage] : []), ...(this.#dispatcher?.obstacles() ?? [])];
   }
 
   async run(): Promise<WatchSummary> {
@@ -105,10 +105,10 @@ class Watcher implements Subject {
     const { root, settings } = this;
     const once = this.options.once ?? false;
     const isEntitled = (): boolean => this.#lease?.isHeld() ?? false;
-    const place = { root, settings, signal: this.#signal, emit: this.#emit, isEntitled };
-    if (settings.queue === undefined) return new LocalDispatcher(this.#inbox, place, once, this.#alarm.ring);
+    const context = { root, settings, signal: this.#signal, emit: this.#emit, isEntitled };
+    if (settings.queue === undefined) return new LocalDispatcher(this.#inbox, context, once, this.#alarm.ring);
     const { QueueDispatcher } = await import("./queue/enqueue.js");
-    return QueueDispatcher.connect(settings.queue, this.#inbox, place, once);
+    return QueueDispatcher.connect(settings.queue, this.#inbox, context, once);
   }
 
   /** Waits for the lease, and serves the folder for as long as it holds. */
@@ -116,13 +116,13 @@ class Watcher implements Subject {
     const { root: folder, options } = this;
     this.#lease?.release();
     this.#lease = undefined;
-    await this.#reportingFaults(async () => {
+    await this.#reportingOutage(async () => {
       this.#lease = await Lease.acquire(folder, this.#signal, () => {
         this.#emit({ type: "standing-by", folder, message: `another daemon serves ${folder}` });
         return !options.once;
       });
     });
-    if (this.isStandingBy) return this.fault && !options.once ? this.#rest(LONGEST_REST_MS) : undefined;
+    if (this.isStandingBy) return this.outage && !options.once ? this.#rest(LONGEST_REST_MS) : undefined;
     this.#emit({ type: "watching", folder, message: `watching ${folder}` });
     const onError = (error: unknown): void => this.#emit({ type: "trouble", ...troubleOf(error) });
     const stopEvents = options.once ? undefined : ringOnEvents(this.#inbox, this.#alarm, onError);
@@ -137,12 +137,12 @@ class Watcher implements Subject {
     const inbox = this.#inbox;
     while (!this.#signal.aborted && this.#lease?.isHeld()) {
       const began = performance.now();
-      await this.#reportingFaults(() => inbox.look());
+      await this.#reportingOutage(() => inbox.look());
       const rest = Math.max(SHORTEST_REST_MS, Math.min(REST_PER_LOOK * (performance.now() - began), LONGEST_REST_MS));
-      if (!this.fault) await dispatcher.dispatch();
+      if (!this.outage) await dispatcher.dispatch();
       const isDrained = dispatcher.isDrained() && inbox.nextDue === Number.POSITIVE_INFINITY;
-      if (this.options.once && (this.fault || isDrained)) return;
-      const due = this.fault ? [] : [inbox.nextDue, dispatcher.nextDue()];
+      if (this.options.once && (this.outage || isDrained)) return;
+      const due = this.outage ? [] : [inbox.nextDue, dispatcher.nextDue()];
       await this.#rest(rest);
       await this.#alarm.sleep(Math.min(began + this.settings.rescan * 1000, ...due));
     }
@@ -153,14 +153,14 @@ class Watcher implements Subject {
   }
 
   /** A share that is away comes back, so it is said once and tried again. */
-  async #reportingFaults(work: () => Promise<void>): Promise<void> {
+  async #reportingOutage(work: () => Promise<void>): Promise<void> {
     try {
       await work();
-      this.fault = undefined;
+      this.outage = undefined;
     } catch (error) {
-      const fault = troubleOf(error);
-      if (fault.code !== this.fault?.code) this.#emit({ type: "trouble", ...fault });
-      this.fault = fault;
+      const outage = troubleOf(error);
+      if (outage.code !== this.outage?.code) this.#emit({ type: "trouble", ...outage });
+      this.outage = outage;
     }
   }
 }

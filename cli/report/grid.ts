@@ -1,6 +1,6 @@
 import { count, counted } from "../terminal/output.js";
 import { html, type Markup } from "./html.js";
-import { complaintOf, reasonOf, type Telling } from "./problems.js";
+import { plainMessageOf, reasonOf, type Telling } from "./problems.js";
 import type { Rejected, RejectedRow } from "./rejected.js";
 import { excerpt } from "./text.js";
 
@@ -36,16 +36,16 @@ function grid(file: string, allRows: readonly RejectedRow[], telling: Telling): 
 
 /** All of them if they fit, else the leading ones and those with the most bad cells. In the file's order. */
 function columnsToShow(rows: readonly RejectedRow[]): string[] {
-  const faults = new Map<string, number>();
-  for (const { cells, findings } of rows) {
+  const badCells = new Map<string, number>();
+  for (const { cells, problems } of rows) {
     for (const { name, column } of cells) {
-      const isBad = findings.some((finding) => finding.column === column);
-      faults.set(name, (faults.get(name) ?? 0) + (isBad ? 1 : 0));
+      const isBad = problems.some((problem) => problem.column === column);
+      badCells.set(name, (badCells.get(name) ?? 0) + (isBad ? 1 : 0));
     }
   }
-  const all = [...faults.keys()];
+  const all = [...badCells.keys()];
   if (all.length <= MOST_COLUMNS) return all;
-  const worstFirst = all.toSorted((a, b) => (faults.get(b) ?? 0) - (faults.get(a) ?? 0));
+  const worstFirst = all.toSorted((a, b) => (badCells.get(b) ?? 0) - (badCells.get(a) ?? 0));
   const chosen = [...new Set([...all.slice(0, LEADING_COLUMNS), ...worstFirst])].slice(0, COLUMNS_WHEN_CUT);
   return all.filter((name) => chosen.includes(name));
 }
@@ -53,18 +53,18 @@ function columnsToShow(rows: readonly RejectedRow[]): string[] {
 function gridRow(row: RejectedRow, names: readonly string[], telling: Telling): Markup {
   const shown = names.map((name) => row.cells.find((cell) => cell.name === name));
   const cells = shown.map((cell, index) => {
-    const findings = row.findings.filter(({ column }) => cell !== undefined && column === cell.column);
+    const problems = row.problems.filter(({ column }) => cell !== undefined && column === cell.column);
     const label = excerpt(names[index] ?? "");
-    if (findings.length === 0) return html`<td data-label="${label}" class="value">${cell?.text}</td>`;
-    return html`<td data-label="${label}" class="bad"><span class="address">✕ ${findings[0]?.at}</span>
+    if (problems.length === 0) return html`<td data-label="${label}" class="value">${cell?.text}</td>`;
+    return html`<td data-label="${label}" class="bad"><span class="address">✕ ${problems[0]?.at}</span>
       <p>${cell?.text ? html`<mark class="value">${cell.text}</mark>` : html`<i>empty</i>`}</p>
-      <small>${findings.map((finding) => complaintOf(finding, telling)).join("; ")}</small></td>`;
+      <small>${problems.map((problem) => plainMessageOf(problem, telling)).join("; ")}</small></td>`;
   });
-  const unplaced = row.findings.filter(({ column }) => !shown.some((cell) => cell && cell.column === column));
-  const untold = row.problemCount - row.findings.length;
+  const unplaced = row.problems.filter(({ column }) => !shown.some((cell) => cell && cell.column === column));
+  const untold = row.problemCount - row.problems.length;
   const remarks = [
     ...unplaced.map(
-      (finding) => html`<p>✕ ${finding.at !== row.at && `${finding.at}: `}${reasonOf(finding, telling)}</p>`,
+      (problem) => html`<p>✕ ${problem.at !== row.at && `${problem.at}: `}${reasonOf(problem, telling)}</p>`,
     ),
     ...(untold > 0 ? [html`<p>and ${counted(untold, "more problem")}</p>`] : []),
     ...(row.rest === undefined ? [] : [html`<p>Left over: <q class="value">${row.rest}</q></p>`]),

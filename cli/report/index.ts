@@ -43,15 +43,15 @@ export class Report {
     const warnings = new Causes(result.warnings);
     const notes =
       result.warnings.length > 0 && section("notes", "Worth knowing", causeCards(warnings, "warn", telling));
-    const findings = [...this.#rowSections("table" in result ? "What to fix" : "Also found so far", telling), notes];
+    const problems = [...this.#rowSections("table" in result ? "What to fix" : "Also found so far", telling), notes];
     if ("table" in result) {
       const verdict = verdictOf(result, placeOf(result.table, target, telling));
-      const sections = [...findings, ...this.#dataSections()];
+      const sections = [...problems, ...this.#dataSections()];
       return page({ subject, verdict, account: result.read > 0 && account(result), sections });
     }
     const isSetupError = outcome.isSetupError ?? result.errors.every(({ file }) => file === undefined);
     const verdict = verdictOfFailure(result, isSetupError);
-    return page({ subject, verdict, account: false, sections: [failure(result, isSetupError, telling), ...findings] });
+    return page({ subject, verdict, account: false, sections: [failure(result, isSetupError, telling), ...problems] });
   }
 
   #tellingOf({ files, target, result }: Outcome): Telling {

@@ -1,7 +1,7 @@
 import { count, counted } from "../terminal/output.js";
 import type { Discretion } from "./discretion.js";
 import { html, type Markup } from "./html.js";
-import type { Cause, Causes, FieldProblems, Finding } from "./rejected.js";
+import type { Cause, Causes, FieldProblems, ProblemExcerpt } from "./rejected.js";
 import { sentence } from "./text.js";
 import { plainly, wordingOf } from "./wording.js";
 
@@ -39,24 +39,24 @@ function examples(cause: Cause, telling: Telling): Markup {
 function linesOf({ count: times, examples }: FieldProblems, telling: Telling): Markup {
   const others = times - examples.length;
   const field = examples[0]?.field;
-  return html`${examples.map((finding) => html`<li>${placeOf(finding, telling)}${reasonOf(finding, telling)}</li>`)}
+  return html`${examples.map((problem) => html`<li>${placeOf(problem, telling)}${reasonOf(problem, telling)}</li>`)}
     ${others > 0 && html`<li class="note">and ${count(others)} more${field && html` in <b>${field}</b>`}</li>`}`;
 }
 
-function placeOf({ file, at }: Finding, { discretion, hasManyFiles }: Telling): Markup | false {
+function placeOf({ file, at }: ProblemExcerpt, { discretion, hasManyFiles }: Telling): Markup | false {
   const place = [hasManyFiles && file && discretion.name(file), at].filter(Boolean).join(", ");
   return place !== "" && html`<span class="address">${place}</span> `;
 }
 
 /** `population “many” is not a whole number` */
-export function reasonOf(finding: Finding, telling: Telling): Markup {
-  const { field, value } = finding;
-  const reason = complaintOf(finding, telling);
+export function reasonOf(problem: ProblemExcerpt, telling: Telling): Markup {
+  const { field, value } = problem;
+  const reason = plainMessageOf(problem, telling);
   if (!field && !value) return html`${sentence(reason)}`;
   return html`${field && html`<b>${field}</b> `}${value && html`<q class="value">${value}</q> `}${reason}`;
 }
 
 /** `is not a whole number` */
-export function complaintOf({ code, message }: Finding, { discretion }: Telling): string {
+export function plainMessageOf({ code, message }: ProblemExcerpt, { discretion }: Telling): string {
   return QUOTES_MODEL.has(code) ? message : plainly(discretion.message(message));
 }

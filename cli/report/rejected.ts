@@ -5,7 +5,7 @@ const FIRST_ROWS = 50;
 /** Beyond the first, a row is kept only if it shows a new kind of problem. */
 const MOST_ROWS = 100;
 const MOST_CELLS = 500;
-const MOST_FINDINGS = 12;
+const MOST_PROBLEMS = 12;
 const MOST_FIELDS = 500;
 const EXAMPLES = 3;
 const MESSAGE_LENGTH = 400;
@@ -13,20 +13,20 @@ const MESSAGE_LENGTH = 400;
 type PlacedProblem = Rejection["problems"][number];
 
 /** A problem cut down to a size that can be kept. */
-export interface Finding {
+export interface ProblemExcerpt {
   readonly code: string;
   readonly message: string;
   readonly file?: string;
   readonly at?: string;
   readonly field?: string;
   readonly value: string;
-  /** The index of the cell at fault. */
+  /** The index of the bad cell. */
   readonly column?: number;
 }
 
 export interface FieldProblems {
   count: number;
-  readonly examples: Finding[];
+  readonly examples: ProblemExcerpt[];
 }
 
 export interface Cause {
@@ -42,7 +42,7 @@ export interface RejectedRow {
   readonly width: number;
   /** What could not be split into cells. */
   readonly rest?: string;
-  readonly findings: readonly Finding[];
+  readonly problems: readonly ProblemExcerpt[];
   readonly problemCount: number;
 }
 
@@ -68,7 +68,7 @@ export class Causes {
       field = { count: 0, examples: [] };
       cause.fields.set(problem.field, field);
     }
-    if (field.count++ < EXAMPLES) field.examples.push(findingOf(problem, columns));
+    if (field.count++ < EXAMPLES) field.examples.push(excerptOf(problem, columns));
     return field.count === 1;
   }
 }
@@ -88,13 +88,13 @@ export class Rejected {
 }
 
 function rowOf({ file, at, columns, values, text, problems }: Rejection): RejectedRow {
-  const findings = problems.slice(0, MOST_FINDINGS).map((problem) => findingOf(problem, columns));
+  const kept = problems.slice(0, MOST_PROBLEMS).map((problem) => excerptOf(problem, columns));
   const cells = columns.slice(0, MOST_CELLS).map((name, column) => ({ column, name, text: preview(values[column]) }));
   const rest = text === undefined || text === problems[0]?.message ? undefined : excerpt(text, MESSAGE_LENGTH);
-  return { file, at, cells, width: columns.length, rest, findings, problemCount: problems.length };
+  return { file, at, cells, width: columns.length, rest, problems: kept, problemCount: problems.length };
 }
 
-function findingOf(problem: PlacedProblem, columns: readonly string[]): Finding {
+function excerptOf(problem: PlacedProblem, columns: readonly string[]): ProblemExcerpt {
   const { code, message, file, at, value, column } = problem;
   // The sender knows a column by its heading, and not by the field that takes it.
   const field = columns[column ?? -1] ?? problem.field;

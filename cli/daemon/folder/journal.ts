@@ -18,7 +18,7 @@ export interface Progress {
   readonly kills: number;
   /** Attempts that crashed, hung or broke the store by themselves. */
   readonly faults: number;
-  /** Why the last attempt did not settle the matter. */
+  /** Why the last attempt left the file waiting. */
   readonly trouble?: Problem;
 }
 

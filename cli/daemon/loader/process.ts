@@ -45,7 +45,7 @@ export class ProcessLoader implements Loader {
   async load(task: Task, supervisor: Supervisor): Promise<Outcome> {
     const outcome = await this.#tryLoad(task, supervisor);
     if (outcome.kind !== "finished" || !UNEXPLAINED.includes(outcome.result.errors[0]?.code ?? "")) return outcome;
-    // The fault may be the process's own: one that once failed to import a reader would fail every file of that format.
+    // The cause may lie in the process: one that once failed to import a reader would fail every file of that format.
     await this.close();
     await this.start();
     return this.#tryLoad(task, supervisor);

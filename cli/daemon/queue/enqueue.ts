@@ -1,6 +1,6 @@
 import type { Queue } from "bullmq";
 import type { Problem } from "#library";
-import type { Workplace } from "../attempt.js";
+import type { DeliveryContext } from "../attempt.js";
 import { type Dispatcher, TRIES_IN_ONE_RUN } from "../dispatcher.js";
 import type { Inbox, Waiting } from "../folder/inbox.js";
 import { FORMAT_VERSION } from "../folder/layout.js";
@@ -14,7 +14,7 @@ const ANSWER_MS = 10_000;
 /** A share gives no event when a worker has moved the file that others are waiting behind. */
 const TURN_POLL_MS = 200;
 
-type Place = Omit<Workplace, "loader">;
+type Context = Omit<DeliveryContext, "loader">;
 
 /**
  * Hands files to workers. The folder is the truth and Redis only spreads the work: a file that is still there is
@@ -33,7 +33,7 @@ export class QueueDispatcher implements Dispatcher {
     private readonly kit: QueueKit,
     private readonly instructions: Instructions,
     private readonly inbox: Inbox,
-    private readonly place: Place,
+    private readonly context: Context,
     private readonly once: boolean,
   ) {
     const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
@@ -45,14 +45,14 @@ export class QueueDispatcher implements Dispatcher {
     });
   }
 
-  static async connect(url: string, inbox: Inbox, place: Place, once: boolean): Promise<QueueDispatcher> {
-    const instructions = instructionsOf(place.settings.recipe);
+  static async connect(url: string, inbox: Inbox, context: Context, once: boolean): Promise<QueueDispatcher> {
+    const instructions = instructionsOf(context.settings.recipe);
     const kit = await connect(url, { maxRetriesPerRequest: 1, commandTimeout: ANSWER_MS });
-    return new QueueDispatcher(kit, instructions, inbox, place, once);
+    return new QueueDispatcher(kit, instructions, inbox, context, once);
   }
 
   async dispatch(): Promise<void> {
-    const { settings, signal, emit } = this.place;
+    const { settings, signal, emit } = this.context;
     const due = this.#dueFiles();
     this.#sent = new Map(due.flatMap(({ id }) => (this.#sent.has(id) ? [[id, this.#sent.get(id) ?? 0]] : [])));
     const stale = performance.now() - settings.rescan * 1000;
@@ -93,7 +93,7 @@ export class QueueDispatcher implements Dispatcher {
 
   /** Appends can go side by side. Where a later file overwrites an earlier one, a table has one job at a time. */
   #dueFiles(): Waiting[] {
-    const overwriting = this.place.settings.routes.filter(({ mode = "append" }) => mode !== "append");
+    const overwriting = this.context.settings.routes.filter(({ mode = "append" }) => mode !== "append");
     const orderedTargets = new Set(overwriting.map(({ to }) => withoutSecrets(to)));
     const blocked = new Set<string>();
     this.#isHoldingBack = false;
@@ -107,12 +107,12 @@ export class QueueDispatcher implements Dispatcher {
   }
 
   async #send(files: readonly Waiting[]): Promise<void> {
-    const shared = { version: FORMAT_VERSION, folder: this.place.root, instructions: this.instructions };
+    const shared = { version: FORMAT_VERSION, folder: this.context.root, instructions: this.instructions };
     await this.#queue.addBulk(
       files.map(({ id, delivery }) => ({ name: "load", data: { ...shared, delivery }, opts: { jobId: `file-${id}` } })),
     );
     for (const { id, delivery } of files) {
-      if (!this.#sent.has(id)) this.place.emit({ type: "queued", file: delivery.name, message: "queued" });
+      if (!this.#sent.has(id)) this.context.emit({ type: "queued", file: delivery.name, message: "queued" });
       this.#sent.set(id, performance.now());
     }
   }

@@ -46,14 +46,14 @@ export async function work(options: WorkerOptions): Promise<void> {
     options.onEvent(event);
   };
   const jobs = new Jobs(options, emit);
-  const health: { fault?: Problem; obstacles(): Problem[] } = { obstacles: () => jobs.obstacles() };
+  const health: { outage?: Problem; obstacles(): Problem[] } = { obstacles: () => jobs.obstacles() };
   const onError = (error: unknown): void => {
     const problem = queueProblem(error, queue);
-    if (!health.fault && !signal.aborted) emit({ type: "trouble", ...problem });
-    if (redis.status !== "ready") health.fault = problem;
+    if (!health.outage && !signal.aborted) emit({ type: "trouble", ...problem });
+    if (redis.status !== "ready") health.outage = problem;
   };
   redis.on("error", onError).on("ready", () => {
-    health.fault = undefined;
+    health.outage = undefined;
     emit({ type: "watching", message: "waiting for jobs" });
   });
 
@@ -144,8 +144,8 @@ class Jobs {
     const { settings, router, loader } = await this.#benchFor(instructions);
     const destination = router(delivery.name);
     if (!destination) throw new UsageError("bad-config", "none of this worker's routes takes it");
-    const place = { root, settings, loader, signal, emit: this.emit, isEntitled: (): boolean => true };
-    return (await deliver(place, delivery, destination))?.problem;
+    const context = { root, settings, loader, signal, emit: this.emit, isEntitled: (): boolean => true };
+    return (await deliver(context, delivery, destination))?.problem;
   }
 
   async #benchFor(instructions: Instructions): Promise<Bench> {

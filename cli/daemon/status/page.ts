@@ -46,7 +46,7 @@ interface Status {
 
 export function statusPage(status: Status): string {
   const { root, obstacles, waiting, failed, done } = status;
-  const [tone, verdict] = verdictOf(status);
+  const [tone, condition] = conditionOf(status);
   // Those that somebody must see to are not to be lost behind thousands that are only in line.
   const shown = waiting
     .toSorted((a, b) => Number(b.state === "left") - Number(a.state === "left"))
@@ -65,7 +65,7 @@ export function statusPage(status: Status): string {
 </head>
 <body>
 <header>
-<h1>${basename(root)} <span class="tag ${tone}">${verdict}</span></h1>
+<h1>${basename(root)} <span class="tag ${tone}">${condition}</span></h1>
 <p class="aside">${root}</p>
 ${obstacles.map(({ message }) => html`<p class="notice">${message}</p>`)}
 </header>
@@ -81,7 +81,7 @@ ${section("Loaded", lately(done), done.map(doneItem), "Nothing has been loaded y
 `.source;
 }
 
-function verdictOf({ isStandingBy, obstacles }: Status): [tone: string, verdict: string] {
+function conditionOf({ isStandingBy, obstacles }: Status): [tone: string, condition: string] {
   if (obstacles.length > 0) return ["warn", "Held up"];
   return isStandingBy ? ["plain", "Standing by"] : ["good", "Watching"];
 }
