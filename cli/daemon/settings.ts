@@ -43,7 +43,7 @@ export type Settings = DaemonOptions &
 
 const NO_DRY_RUN: OptionType<boolean> = {
   ...BOOLEAN,
-  expected: "false, since watch always loads. To try a file, use check",
+  expected: "false, since watch always loads (check tries a file and changes nothing)",
   allows: (dryRun) => !dryRun,
 };
 

@@ -8,11 +8,16 @@ import type { OptionEntry, OptionTable } from "./option-table.js";
 /** A name this long is still a slip for another at two edits. Shorter ones are that close by chance. */
 const LONG_NAME = 10;
 
-/** A value as the code takes it, or else what is wrong with it, in words that do not quote it. */
-export function checkOption(given: unknown, { type }: OptionEntry): { value: unknown } | { problem: string } {
+/** A value as the code takes it, or else what is wrong with it. That quotes only `shown`, as a value may be a secret. */
+export function checkOption(
+  given: unknown,
+  { type }: OptionEntry,
+  shown?: string,
+): { value: unknown } | { problem: string } {
   const value = type.read(given);
   if (value !== undefined && type.allows?.(value) !== false) return { value };
-  return { problem: `must be ${type.expected}.${didYouMean(String(value), type.choices ?? [])}` };
+  const suggestion = didYouMean(String(value), type.choices ?? []);
+  return { problem: `must be ${type.expected}${shown === undefined ? "" : `, not ${shown}`}.${suggestion}` };
 }
 
 /**
@@ -29,8 +34,9 @@ export function validOptions<Options extends object>(
   const isGiven = (name: string): boolean => given[name] !== undefined && given[name] !== null;
   const options: Record<string, unknown> = {};
   for (const [name, entry] of Object.entries(table).filter(([name]) => isGiven(name))) {
-    const checked = checkOption(given[name], entry);
-    if ("problem" in checked) throw wrongValue(name, entry, given[name], checked.problem);
+    const value = given[name];
+    const checked = checkOption(value, entry, typeof value === "string" ? `"${redact(value)}"` : undefined);
+    if ("problem" in checked) throw new UsageError("bad-option", `${labelOf(name, entry)} ${checked.problem}`);
     // A callback may be a method of the caller's own object.
     options[name] = typeof checked.value === "function" ? checked.value.bind(given) : checked.value;
   }
@@ -39,10 +45,8 @@ export function validOptions<Options extends object>(
   return { options: options as Options, warnings: unknown.map((name) => warningOf(name, names)) };
 }
 
-function wrongValue(name: string, { flag = "" }: OptionEntry, value: unknown, problem: string): UsageError {
-  const label = [name, ...(flag.match(/--[\w-]+/) ?? [])].join(" or ");
-  const shown = typeof value === "string" ? `"${redact(value)}"` : typeof value === "number" && String(value);
-  return new UsageError("bad-option", `the option ${label}${shown ? ` is ${shown}, but` : ""} ${problem}`);
+function labelOf(name: string, { flag = "" }: OptionEntry): string {
+  return `the option ${[name, ...(flag.match(/--[\w-]+/) ?? [])].join(" or ")}`;
 }
 
 /** A program may keep values of its own among the options, so only a slip for a real name is refused. */

@@ -10,7 +10,9 @@ const { imports, exports } = JSON.parse(readFileSync(join(ROOT, "package.json"),
 
 /** A declaration file's own declarations, the names that it takes from others, and the files that it passes on whole. */
 function parse(file: string) {
-  const text = readFileSync(file, "utf8").replace(/\/\*\*[\s\S]*?\*\/\n? */g, "");
+  const bare = readFileSync(file, "utf8").replace(/\/\*\*[\s\S]*?\*\/\n? */g, "");
+  // A list of exports is broken into lines wherever it has a comment.
+  const text = bare.replace(/([{,]) \n/g, "$1 ");
   const module = { own: new Map(), taken: new Map(), exported: [], whole: [] };
   for (const statement of text.split(/^(?=export|import|declare|interface|type)/m)) {
     const [, verb, names, from] = /^(import|export) (?:type )?(\*|\{[^}]*\}) from "([.#][^"]+)"/.exec(statement) ?? [];
