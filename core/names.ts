@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-/** Starts the name of each column that tablift adds, such as those of a rejects file. */
+/** Starts the name of each column that tablift itself adds to tables and rejects files. */
 export const OWN_PREFIX = "_tablift_";
 
 /** What is left of a name without letter case, Unicode form and the difference between space, `_` and `-`. */

@@ -33,7 +33,7 @@ export interface RunOptions extends ReadSettings {
   readonly part?: string | number;
   readonly options?: Readonly<Record<string, OptionValue>>;
   readonly signal?: AbortSignal;
-  readonly onWarning?: (warning: Problem) => void;
+  readonly onWarning?: (warning: Problem) => unknown;
 }
 
 /** What all the steps of one call of the library share. */
@@ -42,6 +42,7 @@ export class Run<Options extends RunOptions = RunOptions> {
   readonly scope: Scope;
   readonly warnings: Problem[] = [];
   readonly #said = new Set<string>();
+  readonly #answers: Promise<unknown>[] = [];
 
   constructor(
     readonly registry: Registry,
@@ -60,7 +61,15 @@ export class Run<Options extends RunOptions = RunOptions> {
     if (this.#said.has(key) || this.warnings.length >= MOST_PROBLEMS) return;
     this.#said.add(key);
     this.warnings.push(warning);
-    this.options.onWarning?.(warning);
+    const answer = Promise.resolve(this.options.onWarning?.(warning));
+    // A failure is met in `warningsHandled`; until then it must not count as unhandled.
+    answer.catch(() => {});
+    this.#answers.push(answer);
+  }
+
+  /** Waits for an asynchronous `onWarning`, and throws if it did. */
+  async warningsHandled(): Promise<void> {
+    await Promise.all(this.#answers.splice(0));
   }
 
   contextFor(plugin: PluginDescriptor, file?: string): PluginContext {
@@ -74,7 +83,9 @@ export class Run<Options extends RunOptions = RunOptions> {
   /** Runs `work`, and lets go of the sources however it ends. */
   async complete<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
-      return await work();
+      const result = await work();
+      await this.warningsHandled();
+      return result;
     } catch (error) {
       throw this.explain(error);
     } finally {

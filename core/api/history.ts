@@ -1,9 +1,9 @@
 import type { LedgerEntry } from "../contracts/store.js";
 import { UsageError } from "../errors.js";
+import { inStore } from "../load/target.js";
 import type { LoadOptions } from "../plan/options.js";
 import { startRun } from "../plan/start-run.js";
 import { type Registry, storeFor } from "../registry.js";
-import { inStore } from "../writer/guard-store.js";
 
 export type HistoryOptions = Pick<LoadOptions, "to" | "table" | "options" | "registry" | "signal" | "onWarning">;
 

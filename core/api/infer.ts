@@ -1,12 +1,12 @@
 import type { Input } from "../contracts/input.js";
 import { printModel } from "../infer/print.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
+import { inferModel } from "../plan/inferred-model.js";
 import type { ReadOptions } from "../plan/options.js";
 import { startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
 import { openInput, tableNameOf } from "../reading/open-input.js";
 import type { Registry } from "../registry.js";
-import { inferModel } from "../writer/inferred-model.js";
 
 export interface Inference {
   readonly model: ModelDefinition;

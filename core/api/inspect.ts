@@ -4,18 +4,16 @@ import { arraysOf, type SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import { type Problem, UsageError } from "../errors.js";
 import { Profile } from "../infer/profile.js";
+import { modelOf } from "../plan/inferred-model.js";
+import { matchColumns } from "../plan/match.js";
 import type { CheckOptions } from "../plan/options.js";
+import { openRequest, openTables } from "../plan/request.js";
 import { type LoadRun, startRun } from "../plan/start-run.js";
-import { chooseTables } from "../reading/choose-parts.js";
-import { openInput } from "../reading/open-input.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import type { Registry } from "../registry.js";
 import { resolveModel } from "../resolve/resolve.js";
+import { ofUnreadable } from "../rows/rejections.js";
 import { MOST_PROBLEMS } from "../run.js";
-import { givenModel } from "../writer/choose-model.js";
-import { fitTo } from "../writer/header-problems.js";
-import { matchColumns } from "../writer/match.js";
-import { ofUnreadable } from "../writer/rejections.js";
 import { withDatesAsText } from "./read.js";
 
 const SAMPLE_ROWS = 5;
@@ -45,9 +43,8 @@ export interface Inspection {
 export async function inspect(input: FileInput, options: CheckOptions, registry: Registry): Promise<Inspection> {
   const run = startRun(registry, options);
   return run.complete(async () => {
-    const model = await givenModel(run);
-    const inputs = await openInput(input, run);
-    const [table, ...more] = await chooseTables(inputs, run, model && fitTo(model));
+    const request = await openRequest(input, run);
+    const [table, ...more] = await openTables(request, request.model);
     if (!table || more.length > 0) throw new UsageError("bad-option", "inspect takes one part of one file at a time");
 
     const profile = new Profile(run.options);
@@ -55,7 +52,7 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
     const errors: Problem[] = [];
     const counts = { records: 0, unreadable: 0 };
     let last: SourceBatch | undefined;
-    for await (const source of table.read()) {
+    for await (const source of table.read("survey")) {
       last = source;
       profile.add(source);
       if (sample.length < SAMPLE_ROWS) sample.push(...arraysOf(source.rows).slice(0, SAMPLE_ROWS - sample.length));
@@ -66,7 +63,7 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
       }
     }
     const columns = last?.columns.length ? await typedColumns(last, profile, run) : [];
-    const parts = (inputs[0]?.tables ?? []).map((candidate, index) => {
+    const parts = (request.inputs[0]?.tables ?? []).map((candidate, index) => {
       const { name, part } = candidate.origin;
       return { number: index + 1, name, hidden: part.hidden ?? false, chosen: candidate === table };
     });
@@ -86,9 +83,7 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
 }
 
 async function typedColumns(header: SourceBatch, profile: Profile, run: LoadRun): Promise<Inspection["columns"]> {
-  const { definition, warnings } = await profile.model();
-  for (const warning of warnings) run.warn(warning);
-  const model = await resolveModel(definition);
+  const model = await resolveModel(await modelOf(profile, run));
   const { origins } = matchColumns(model, header);
   const types = new Map<number, string>();
   for (const { name, type } of model.fields) {

@@ -12,6 +12,9 @@ import type { Inspection } from "./inspect.js";
 import { check, load } from "./load.js";
 import { type Records, read } from "./read.js";
 
+export type { LoadHooks } from "../load/target.js";
+export { load as loadWithHooks };
+
 type WithModel<Model> = ReadOptions & Pick<CheckOptions, "onDuplicate"> & { readonly model: Model };
 
 /** None of these prints or exits. A bad record is in the result; a bad file, model or store throws a TabliftError. */

@@ -1,134 +1,114 @@
-import { randomUUID } from "node:crypto";
-import { basename } from "node:path";
 import type { Input } from "../contracts/input.js";
 import type { LoadResult } from "../contracts/result.js";
-import type { Store } from "../contracts/store.js";
 import { DataError, UsageError } from "../errors.js";
-import type { CheckedModel } from "../model/model.js";
+import { freshTables, ledgerEntries } from "../load/ledger.js";
+import { runPipeline } from "../load/pipeline.js";
+import type { RejectsFile } from "../load/rejects-file.js";
+import { Tally } from "../load/tally.js";
+import { type LoadHooks, Target } from "../load/target.js";
+import { toWriteBatch } from "../load/write-batch.js";
+import { makePlan } from "../plan/make-plan.js";
 import type { CheckOptions, LoadOptions } from "../plan/options.js";
+import type { Plan } from "../plan/plan.js";
+import { openRequest, openTables, type Request } from "../plan/request.js";
 import { type LoadRun, startRun } from "../plan/start-run.js";
-import { chooseTables } from "../reading/choose-parts.js";
-import { type OpenedInput, openInput, tableNameOf } from "../reading/open-input.js";
-import type { SourceTable } from "../reading/source-table.js";
+import { tableModel } from "../plan/table-model.js";
 import { type Registry, storeFor } from "../registry.js";
-import type { RejectsFile } from "../rejects/rejects-file.js";
-import { stemOf } from "../source/sources.js";
-import { completeModel, givenModel } from "../writer/choose-model.js";
-import { beginLoad } from "../writer/guard-store.js";
-import { fitTo } from "../writer/header-problems.js";
-import { plainJob } from "../writer/job.js";
-import { freshTables, ledgerEntries } from "../writer/ledger.js";
-import { planLoad, selectedColumns, type Target } from "../writer/plan-load.js";
-import { sendTables } from "../writer/send.js";
-import { tableModel } from "../writer/table-model.js";
-import { Tally } from "../writer/tally.js";
 
-/** What is known before the store is touched. */
-interface Request {
-  readonly run: LoadRun;
-  readonly inputs: readonly OpenedInput[];
-  readonly model: CheckedModel | undefined;
-  readonly table: string;
-  readonly rejects: RejectsFile | undefined;
-  readonly dryRun: boolean;
-}
-
-export async function load(input: Input, options: LoadOptions, registry: Registry): Promise<LoadResult> {
+export async function load(
+  input: Input,
+  options: LoadOptions,
+  registry: Registry,
+  hooks: LoadHooks = {},
+): Promise<LoadResult> {
   if (!options?.to) throw new UsageError("bad-option", "a load needs a target", { hint: "Name it with --to." });
-  return execute(input, startRun(registry, options), Boolean(options.dryRun));
+  const run = startRun(registry, options);
+  return run.complete(() => execute(input, run, Boolean(run.options.dryRun), hooks));
 }
 
 export async function check(input: Input, options: CheckOptions, registry: Registry): Promise<LoadResult> {
-  return execute(input, startRun(registry, options), true);
+  const run = startRun(registry, options);
+  return run.complete(() => execute(input, run, true, {}));
 }
 
-function execute(input: Input, run: LoadRun, dryRun: boolean): Promise<LoadResult> {
-  return run.complete(async () => {
-    const { to } = run.options;
-    const store = to === undefined ? undefined : storeFor(run.registry, to);
-    await store?.warmUp?.();
-    const model = await givenModel(run);
-    const inputs = await openInput(input, run);
-    const table = run.options.table ?? model?.name ?? tableNameOf(inputs) ?? nameAfterTarget(to);
-    const request = { run, inputs, model, table, dryRun, rejects: await prepareRejects(inputs, run) };
-    return store && to !== undefined ? withStore(request, store, to) : checkAlone(request);
-  });
-}
-
-async function checkAlone(request: Request): Promise<LoadResult> {
-  const { run, inputs, table, rejects } = request;
-  const tables = await chooseTables(inputs, run, request.model && fitTo(request.model));
-  const model = await completeModel(request, tables);
-  const selected = selectedColumns(model, run);
-  const columns = model.fields.map((field) => selected.find(({ name }) => name === field.name));
-  const tally = new Tally(run);
-  await sendTables(plainJob(run, model, tables), { columns, concurrentWrites: 1 }, tally, rejects);
-  warnOfEmptyTables(tables, tally, run);
-  await run.scope.assertUnchanged();
-  return tally.result(tally.hasTooManyRejects ? "refused" : "valid", table, await rejects?.finish());
-}
-
-async function withStore(request: Request, store: Store, to: string): Promise<LoadResult> {
-  const { run, table, dryRun } = request;
-  const { mode = "append", ledger = true } = run.options;
-  // Without a model, the table decides which part is read. With one, reading starts while the store warms up.
-  const chosen = request.model && (await chooseTables(request.inputs, run, fitTo(request.model)));
-  await chosen?.[0]?.head();
-  const load = await beginLoad(store, { ...run.contextFor(store), target: to, table, mode, ledger, dryRun });
-  let result: LoadResult;
-  try {
-    result = await transact(request, { store, load, table, mode, loadId: randomUUID() }, chosen);
-  } catch (error) {
-    // The first failure is the one to report, and a store that cannot be reached rolls back by itself.
-    await load.abort().catch(() => {});
-    throw error;
+async function execute(input: Input, run: LoadRun, dryRun: boolean, hooks: LoadHooks): Promise<LoadResult> {
+  const { to, mode = "append", ledger = true } = run.options;
+  const store = to === undefined ? undefined : storeFor(run.registry, to);
+  await store?.warmUp?.();
+  const request = await openRequest(input, run, to);
+  const rejects = await prepareRejects(request);
+  if (!store || to === undefined) {
+    const plan = await makePlan(request, await openTables(request, request.model));
+    const { tally, rejectsPath } = await takeRows(plan, undefined, rejects);
+    return tally.result(tally.hasTooManyRejects ? "refused" : "valid", request.table, rejectsPath);
   }
-  if (result.status !== "loaded") await load.abort();
+  const transaction = { ...run.contextFor(store), target: to, mode, ledger, dryRun };
+  const target = new Target(store, transaction, request.table, hooks);
+  const result = await transact(request, target, rejects, dryRun).catch(async (error: unknown) => {
+    // The first failure is the one to report, and a store that cannot be reached rolls back by itself.
+    await target.abort().catch(() => {});
+    throw error;
+  });
+  await target.abort();
   return result;
 }
 
-/** Everything between the store's lock and its commit. The caller aborts unless the status is `loaded`. */
-async function transact(request: Request, target: Target, chosen?: readonly SourceTable[]): Promise<LoadResult> {
-  const { run, inputs, table, rejects, dryRun } = request;
-  const { existing } = target.load;
-  const tally = new Tally(run);
-  const candidates = chosen ?? (await chooseTables(inputs, run, existing && fitTo(await tableModel(existing))));
+/** Everything from the store's lock to its commit. The caller aborts whatever has not been committed. */
+async function transact(
+  request: Request,
+  target: Target,
+  rejects: RejectsFile | undefined,
+  dryRun: boolean,
+): Promise<LoadResult> {
+  const { run, model, table } = request;
+  // Without a model, the table decides which part is read. With one, reading starts while the store warms up.
+  const chosen = model && (await openTables(request, model));
+  await target.begin();
+  const candidates = chosen ?? (await openTables(request, target.existing && (await tableModel(target.existing))));
   const hashes = await freshTables(candidates, target, run);
-  const tables = [...hashes.keys()];
-  if (tables.length === 0) return tally.result("already-loaded", table);
+  if (hashes.size === 0) return new Tally(run).result("already-loaded", table);
 
-  const model = await completeModel(request, tables, existing);
-  const { plan, job, destination } = await planLoad(model, tables, target, run);
-  await target.load.prepare(plan);
-  await sendTables(job, destination, tally, rejects);
-  warnOfEmptyTables(tables, tally, run);
-  await run.scope.assertUnchanged();
-  const rejectsPath = await rejects?.finish();
+  const plan = await makePlan(request, [...hashes.keys()], target);
+  await target.call(() => target.writer.prepare(plan.schema));
+  const { tally, rejectsPath } = await takeRows(plan, target, rejects);
   if (tally.hasTooManyRejects) return tally.result("refused", table, rejectsPath);
   if (target.mode === "replace" && tally.total.good === 0 && !run.options.force) {
-    const details = { file: tables[0]?.file, hint: "To empty the table on purpose, use --force." };
+    const details = { file: plan.tables[0]?.file, hint: "To empty the table on purpose, use --force." };
     throw new DataError("no-rows", "there are no rows to replace the table's with", details);
   }
+  await target.validate();
   if (dryRun) return tally.result("valid", table, rejectsPath);
+
+  await run.warningsHandled();
   run.signal.throwIfAborted();
-  await target.load.commit(ledgerEntries(hashes, target, model, tally));
+  await target.commit(ledgerEntries(hashes, target, plan.model, tally));
   return tally.result("loaded", table, rejectsPath);
 }
 
-function nameAfterTarget(to = "input"): string {
-  if (!to.includes("://")) return stemOf(basename(to));
-  throw new UsageError("bad-option", "the table has no name, as the input has none", { hint: "Name it with --table." });
-}
-
-async function prepareRejects(inputs: readonly OpenedInput[], run: LoadRun): Promise<RejectsFile | undefined> {
-  const { rejects, to = "" } = run.options;
-  if (rejects === undefined) return undefined;
-  const { RejectsFile } = await import("../rejects/rejects-file.js");
-  return RejectsFile.prepare(rejects, [to, ...inputs.map(({ name }) => name)], run);
-}
-
-function warnOfEmptyTables(tables: readonly SourceTable[], tally: Tally, run: LoadRun): void {
-  for (const table of tables) {
+/** The end of the pipeline for `load` and `check`: good rows go to `onRows`, and bad ones to the rejects file. */
+async function takeRows(
+  plan: Plan,
+  target: Target | undefined,
+  rejects: RejectsFile | undefined,
+): Promise<{ tally: Tally; rejectsPath: string | undefined }> {
+  const { run } = plan;
+  const { onRows } = run.options;
+  const tally = new Tally(run);
+  for await (const { batch, rejections } of runPipeline(plan, { tally, target, needsCells: onRows !== undefined })) {
+    await rejects?.add(rejections, batch);
+    const taken = onRows && toWriteBatch(plan, batch, batch.goodIndexes(), target?.loadId);
+    if (taken) await onRows(taken.rows, taken.columns);
+  }
+  for (const table of plan.tables) {
     if (tally.of(table).read === 0) run.warn({ code: "no-rows", file: table.file, message: "it has no rows" });
   }
+  await run.scope.assertUnchanged();
+  return { tally, rejectsPath: await rejects?.finish() };
+}
+
+async function prepareRejects({ run, inputs }: Request): Promise<RejectsFile | undefined> {
+  const { rejects, to = "" } = run.options;
+  if (rejects === undefined) return undefined;
+  const { RejectsFile } = await import("../load/rejects-file.js");
+  return RejectsFile.prepare(rejects, [to, ...inputs.map(({ name }) => name)], run);
 }

@@ -3,20 +3,17 @@ import type { Rejection } from "../contracts/result.js";
 import { arraysOf } from "../contracts/rows.js";
 import { isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
 import { DataError, type Problem } from "../errors.js";
-import type { CheckedModel } from "../model/model.js";
+import { runPipeline } from "../load/pipeline.js";
+import { Tally } from "../load/tally.js";
+import { makePlan } from "../plan/make-plan.js";
 import type { CheckOptions } from "../plan/options.js";
+import type { Plan } from "../plan/plan.js";
+import { openRequest, openTables } from "../plan/request.js";
 import { type LoadRun, startRun } from "../plan/start-run.js";
-import { chooseTables } from "../reading/choose-parts.js";
-import { openInput } from "../reading/open-input.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Registry } from "../registry.js";
+import { ofUnreadable } from "../rows/rejections.js";
 import { MOST_PROBLEMS } from "../run.js";
-import { checkTables } from "../writer/check-tables.js";
-import { givenModel } from "../writer/choose-model.js";
-import { fitTo } from "../writer/header-problems.js";
-import { plainJob } from "../writer/job.js";
-import { ofUnreadable, rejectionsOf } from "../writer/rejections.js";
-import { settleGeometry } from "../writer/settle-geometry.js";
 
 /** Records as arrays, in the order of the file's columns. A record lacks the columns that are undefined in it. */
 export interface Rows {
@@ -52,18 +49,19 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
   const run = startRun(registry, options);
   const problems: Problem[] = [];
   let unseen = 0;
-  const keep = (rejection: Rejection): void => {
-    unseen++;
-    if (problems.length < MOST_PROBLEMS) problems.push(...rejection.problems);
-  };
   try {
-    const model = await givenModel(run);
-    const tables = await chooseTables(await openInput(input, run), run, model && fitTo(model));
-    for await (const { columns, rows, rejections } of model ? readChecked(tables, model, run) : readRaw(tables)) {
-      for (const rejection of rejections) (options.onReject ?? keep)(rejection);
+    const request = await openRequest(input, run);
+    const tables = await openTables(request, request.model);
+    const batches = request.model ? readChecked(await makePlan(request, tables)) : readRaw(tables, run);
+    for await (const { columns, rows, rejections } of batches) {
+      for (const rejection of run.options.onReject ? [] : rejections) {
+        unseen++;
+        if (problems.length < MOST_PROBLEMS) problems.push(...rejection.problems);
+      }
       yield { columns, rows };
     }
     await run.scope.assertUnchanged();
+    await run.warningsHandled();
   } catch (error) {
     throw run.explain(error);
   } finally {
@@ -74,23 +72,22 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
   throw new DataError("records-rejected", `${unseen} of the records were rejected`, { problems, hint });
 }
 
-async function* readRaw(tables: readonly SourceTable[]): Reading {
+async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): Reading {
   for (const table of tables) {
-    for await (const source of table.read()) {
+    for await (const source of table.read("load")) {
       const rejections = source.unreadable.map((record) => ofUnreadable(record, { source, table }));
+      for (const rejection of rejections) await options.onReject?.(rejection);
       yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => row.map(withDatesAsText)), rejections };
     }
   }
 }
 
-async function* readChecked(tables: readonly SourceTable[], given: CheckedModel, run: LoadRun): Reading {
-  const model = await settleGeometry(given, tables, undefined, run);
-  const isRead = (_item: unknown, slot: number): boolean =>
-    slot < model.fields.length && !model.fields[slot]?.generated;
-  const columns = model.fields.filter(isRead).map(({ name }) => name);
-  for await (const batch of checkTables(plainJob(run, model, tables))) {
-    const rows = batch.indexes.map((index) => batch.cells.row(index).filter(isRead));
-    yield { columns, rows, rejections: rejectionsOf(batch) };
+async function* readChecked(plan: Plan): Reading {
+  const { fields } = plan.model;
+  const isRead = (_item: unknown, slot: number): boolean => slot < fields.length && !fields[slot]?.generated;
+  const columns = fields.filter(isRead).map(({ name }) => name);
+  for await (const { batch, rejections } of runPipeline(plan, { tally: new Tally(plan.run), needsCells: true })) {
+    yield { columns, rows: batch.goodIndexes().map((index) => batch.cells.row(index).filter(isRead)), rejections };
   }
 }
 

@@ -4,12 +4,16 @@ import type { SourceRows } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 
+export type Header = Pick<RowBatch, "columns" | "shape" | "nameLimit" | "growing">;
+
 /** The one form in which the core handles a batch. */
 export interface SourceBatch extends RowBatch<SourceRows> {
   readonly place: (position: number, column?: number) => string;
   readonly unreadable: readonly UnreadableRecord[];
   /** Only for the rows of a rejects file: the spelling of each field in the file that they first came from. */
   readonly spellings?: Readonly<Record<string, Spelling>>;
+  /** How much of its table has been read, from 0 to 1, where that can be told. */
+  readonly fraction?: number;
 }
 
 const recordNumber = (position: number): string => `record ${position}`;

@@ -2,9 +2,9 @@ import { createHash, randomUUID } from "node:crypto";
 import type { Part, ReadContext, Reader } from "../contracts/reader.js";
 import type { Source } from "../contracts/source.js";
 import { DataError, messageOf, TabliftError } from "../errors.js";
-import { restoreRejects } from "../rejects/restore.js";
 import { isSystemFailure, type Run } from "../run.js";
-import { type SourceBatch, toRowBatches } from "./row-batches.js";
+import { restoreRejects } from "./restore-rejects.js";
+import { type Header, type SourceBatch, toRowBatches } from "./row-batches.js";
 
 export type Detected = Record<string, string | number | boolean>;
 
@@ -42,11 +42,22 @@ export function readingError(thrown: unknown, file: string): unknown {
   return new DataError("unreadable-file", `the file could not be read (${messageOf(thrown)})`, { file, cause: thrown });
 }
 
-/** One part of one file, which can be read as often as the writer needs. */
+/**
+ * One reading of a table's records. A `survey` finds their types or all their columns, the `load` converts them, and
+ * a `reread` fetches the original values of those that turn out to be rejected after they were let go of.
+ */
+export type Pass = "survey" | "load" | "reread";
+
+/** One part of one file. It is read at most once for each kind of pass. */
 export class SourceTable {
   readonly file: string;
   readonly detected: Detected;
+  /** What a finished pass found: the number of rows, and every column, however late it first appeared. */
+  whole: { readonly rowCount: number; readonly columns: readonly string[] } | undefined;
+  /** It is null for a table with nothing in it. */
+  #header: Header | null | undefined;
   #begun: { first: SourceBatch | undefined; rest: AsyncGenerator<SourceBatch> } | undefined;
+  readonly #passes = new Set<Pass>();
 
   constructor(
     readonly origin: TableOrigin,
@@ -56,23 +67,27 @@ export class SourceTable {
     this.detected = { ...origin.detected };
   }
 
-  /** The first batch. The reading stays open for the next `read` to go on with, until `release`. */
-  async head(): Promise<SourceBatch | undefined> {
-    if (!this.#begun) {
-      const rest = this.#batches(false);
-      this.run.scope.onClose(() => this.release());
-      this.#begun = { first: (await rest.next()).value, rest };
-    }
-    return this.#begun.first;
+  get isSurveyed(): boolean {
+    return this.#passes.has("survey");
   }
 
-  async release(): Promise<void> {
-    const begun = this.#begun;
-    this.#begun = undefined;
-    await begun?.rest.return(undefined);
+  /** Begins the next pass ahead of time, so that looking at the header costs no reading of its own. */
+  async open(): Promise<void> {
+    const rest = this.#batches(false);
+    this.run.scope.onClose(() => rest.return(undefined));
+    this.#begun = { first: (await rest.next()).value, rest };
   }
 
-  async *read(): AsyncGenerator<SourceBatch> {
+  /** The columns of the first batch. It leaves no file open, so that a load of many does not run out of handles. */
+  async header(): Promise<Header | undefined> {
+    if (this.#header === undefined) for await (const _first of this.#batches(false)) break;
+    this.#header ??= null;
+    return this.#header ?? undefined;
+  }
+
+  async *read(pass: Pass): AsyncGenerator<SourceBatch> {
+    if (this.#passes.has(pass)) throw new Error(`${this.file} was read for a second ${pass}`);
+    this.#passes.add(pass);
     const begun = this.#begun;
     this.#begun = undefined;
     const rest = begun?.rest ?? this.#batches(false);
@@ -99,7 +114,7 @@ export class SourceTable {
     const hash = createHash("sha256");
     if (!source) return hash.update(randomUUID()).digest("hex");
     // A reader has told the path of its records by the time of its first batch.
-    await this.head();
+    await this.header();
     hash.update(`${JSON.stringify([index, this.detected.records ?? ""])}\n`);
     const { required = [], optional = [] } = reader.sidecars ?? {};
     const sidecars = await Promise.all([...required, ...optional].sort().map((ending) => source.sibling(ending)));
@@ -114,12 +129,27 @@ export class SourceTable {
   async *#batches(quiet: boolean): AsyncGenerator<SourceBatch> {
     const { reader, source, part } = this.origin;
     const context = readContext(this.run, reader, this.file, this.detected);
+    const { scope, signal } = this.run;
+    const known = this.whole?.rowCount;
+    let rowCount = 0;
+    let columns: readonly string[] = [];
     try {
+      scope.fraction = undefined;
       const batches = part.read(quiet ? { ...context, warn(): void {} } : context);
-      for await (const batch of toRowBatches(batches, context.limits)) {
-        this.run.signal.throwIfAborted();
-        yield* restoreRejects(batch);
+      for await (const read of toRowBatches(batches, context.limits)) {
+        signal.throwIfAborted();
+        const ofBytes: number | undefined = scope.fraction;
+        for (const batch of restoreRejects(read)) {
+          const { shape, nameLimit, growing } = batch;
+          columns = batch.columns;
+          rowCount += batch.rows.length;
+          this.#header ??= { columns, shape, nameLimit, growing };
+          yield { ...batch, fraction: known ? rowCount / known : ofBytes };
+        }
+        // Another pass may have moved it meanwhile.
+        scope.fraction = ofBytes;
       }
+      this.whole = { rowCount, columns };
     } catch (error) {
       // What a program's own iterable throws goes back to it as it is.
       throw source ? readingError(error, this.file) : error;

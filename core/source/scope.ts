@@ -1,20 +1,24 @@
 import { randomUUID } from "node:crypto";
-import { createWriteStream, type Stats } from "node:fs";
-import { mkdtemp, rm, stat } from "node:fs/promises";
+import { createWriteStream, mkdtempSync, type Stats } from "node:fs";
+import { rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Limits } from "../contracts/limits.js";
 import { DataError } from "../errors.js";
+import { TemporaryFile } from "./temporary-file.js";
 
 /** Lets the next bytes be unpacked while the last are written. */
 const SPOOL_BUFFER = 4 * 1024 * 1024;
+/** A file goes out in pieces small enough for its progress to be told. */
+const PROGRESS_STEPS = 20;
+const LEAST_STEP = 32 * 1024;
 
 /** What the sources of one run hold: temporary files, open archives, and the state in which each file was found. */
 export class Scope {
   /** How far the source that was read last has got, from 0 to 1. */
   fraction: number | undefined;
-  #folder: Promise<string> | undefined;
+  #folder: string | undefined;
   readonly #closers: (() => unknown)[] = [];
   readonly #watched = new Map<string, Stats>();
 
@@ -23,27 +27,37 @@ export class Scope {
     readonly signal: AbortSignal,
   ) {}
 
-  async temporaryPath(): Promise<string> {
-    this.#folder ??= mkdtemp(join(tmpdir(), "tablift-"));
-    return join(await this.#folder, randomUUID());
+  temporaryPath(): string {
+    this.#folder ??= mkdtempSync(join(tmpdir(), "tablift-"));
+    return join(this.#folder, randomUUID());
+  }
+
+  temporaryFile(): TemporaryFile {
+    const file = new TemporaryFile(() => this.temporaryPath());
+    this.onClose(() => file.close());
+    return file;
   }
 
   /** Copies bytes that can be read only once to a temporary file. */
   async spool(chunks: AsyncIterable<Uint8Array | string>): Promise<string> {
-    const path = await this.temporaryPath();
+    const path = this.temporaryPath();
     await pipeline(chunks, createWriteStream(path, { highWaterMark: SPOOL_BUFFER }), { signal: this.signal });
     return path;
   }
 
   /** Passes a source's chunks on, keeping track of progress and stopping when the run is cancelled. */
   async *follow(chunks: AsyncIterable<Buffer> | Iterable<Buffer>, size: number): AsyncGenerator<Buffer> {
+    const step = Math.max(LEAST_STEP, Math.ceil(size / PROGRESS_STEPS));
     let done = 0;
     try {
       for await (const chunk of chunks) {
-        this.signal.throwIfAborted();
+        for (let start = 0; start < chunk.length; start += step) {
+          this.signal.throwIfAborted();
+          // A piece counts once the next is asked for, since its records are still to come.
+          this.fraction = (done + start) / size;
+          yield chunk.subarray(start, start + step);
+        }
         done += chunk.length;
-        this.fraction = done / size;
-        yield chunk;
       }
     } finally {
       this.fraction = undefined;
@@ -71,7 +85,6 @@ export class Scope {
 
   async close(): Promise<void> {
     await Promise.all(this.#closers.splice(0).map((closer) => closer()));
-    const folder = await this.#folder?.catch(() => undefined);
-    if (folder) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    if (this.#folder) await rm(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }

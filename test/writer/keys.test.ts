@@ -99,7 +99,10 @@ test.each(["", "t"])("rows that descend from a rejected one are rejected, with t
   expect(sql(to, "select id from t").flat()).toEqual([1, 6, 7]);
 });
 
-test("a long chain from a rejected row is refused, and not followed to its end", async () => {
-  const chain = Array.from({ length: 60 }, (_, id) => ({ id, parent: id - 1 }));
-  await expect(check(chain, { model: treeOf(""), maxRejects: "all" })).rejects.toMatchObject({ code: "foreign-key" });
+test("a long chain from a rejected row is followed to its end, in any order", async () => {
+  const chain = Array.from({ length: 5000 }, (_, at) => (at * 1237) % 5000).map((id) => ({ id, parent: id - 1 }));
+  const result = await check([...chain, { id: 9000 }], { model: treeOf(""), maxRejects: "all" });
+  expect(result).toMatchObject({ read: 5001, rejected: 5000 });
+  expect(result.errors[0].message).toBe("matches no id in this table");
+  expect(result.errors[1].message).toMatch(/^matches no id in this table, as record \d+ is not loaded$/);
 });

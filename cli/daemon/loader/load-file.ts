@@ -3,9 +3,10 @@ import {
   check,
   DataError,
   type LedgerEntry,
+  type LoadHooks,
   type LoadOptions,
   type LoadResult,
-  load,
+  loadWithHooks,
   type Problem,
   StoreError,
   toText,
@@ -18,7 +19,6 @@ import { conceal } from "../secrets.js";
 import type { Settings } from "../settings.js";
 import { troubleOf } from "../trouble.js";
 import type { Outcome, Task } from "./loader.js";
-import { withStoreHooks } from "./watched-stores.js";
 
 const MOST_ERRORS = 1000;
 
@@ -50,29 +50,29 @@ export class FileLoad {
   }
 
   async run(): Promise<Outcome> {
-    const registry = withStoreHooks(this.settings.registry, {
-      during: (call) => this.#during(call),
+    const hooks: LoadHooks = {
+      duringStoreCall: (call) => this.#during(call),
       // To upsert or replace a second time does no harm.
       beforeUnrecordedWrite: () => this.#ask((this.#options.mode ?? "append") === "append" ? {} : undefined),
       beforeCommit: (entries) => this.#ask(this.#intentOf(entries)),
-    });
+    };
+    const options: LoadOptions = {
+      ...this.#options,
+      rejects: this.task.rejects,
+      onWarning: (warning) => this.#warnings.push(warning),
+      onRows: (rows, columns) => this.#report.onRows(rows, columns),
+      onReject: (rejection) => {
+        this.#report.onReject(rejection);
+        const room = MOST_ERRORS - this.#errors.length;
+        this.#errors.push(...rejection.problems.slice(0, room).map(({ column: _column, ...problem }) => problem));
+      },
+      onProgress: () => {
+        this.#hasMoved = true;
+      },
+    };
     try {
-      const result = await load(join(this.task.root, this.task.name), {
-        ...this.#options,
-        registry,
-        rejects: this.task.rejects,
-        onWarning: (warning) => this.#warnings.push(warning),
-        onRows: (rows, columns) => this.#report.onRows(rows, columns),
-        onReject: (rejection) => {
-          this.#report.onReject(rejection);
-          const room = MOST_ERRORS - this.#errors.length;
-          this.#errors.push(...rejection.problems.slice(0, room).map(({ column: _column, ...problem }) => problem));
-        },
-        onProgress: () => {
-          this.#hasMoved = true;
-        },
-      });
-      return this.#finished(result);
+      const path = join(this.task.root, this.task.name);
+      return this.#finished(await loadWithHooks(path, options, this.settings.registry, hooks));
     } catch (error) {
       return (await this.#excuse(error)) ?? this.#finished(failedResult(error, this.#warnings));
     }

@@ -1,0 +1,59 @@
+import { basename } from "node:path";
+import type { LedgerEntry } from "../contracts/store.js";
+import type { CheckedModel } from "../model/model.js";
+import type { LoadRun } from "../plan/start-run.js";
+import type { SourceTable } from "../reading/source-table.js";
+import type { Tally } from "./tally.js";
+import type { Target } from "./target.js";
+
+/** The tables that are to be loaded, with their hashes: in an append, those whose content has not been already. */
+export async function freshTables(
+  tables: readonly SourceTable[],
+  target: Target,
+  run: LoadRun,
+): Promise<Map<SourceTable, string | undefined>> {
+  const { ledger = true, force = false, onDuplicate } = run.options;
+  if (!ledger || !target.writer.findLoad) return new Map(tables.map((table) => [table, undefined]));
+  const fresh = new Map<SourceTable, string>();
+  const firstWith = new Map<string, SourceTable>();
+
+  async function earlierLoadOf(hash: string): Promise<string | undefined> {
+    // Where the last row wins, a file that comes again overrules those between.
+    const twin = onDuplicate === "last" ? undefined : firstWith.get(hash);
+    if (twin) return `is in this load as ${twin.file}`;
+    const entry = target.mode === "append" ? await target.findLoad(hash) : undefined;
+    return entry && `was loaded at ${entry.loadedAt} as ${entry.file}`;
+  }
+
+  for (const table of tables) {
+    const hash = await table.contentHash();
+    const earlier = force ? undefined : await earlierLoadOf(hash);
+    if (earlier) {
+      const message = `left out, as the same content ${earlier}; --force loads it again`;
+      run.warn({ code: "already-loaded", file: labelOf(table, table.file), message });
+    } else {
+      fresh.set(table, hash);
+      firstWith.set(hash, table);
+    }
+  }
+  return fresh;
+}
+
+export function ledgerEntries(
+  hashes: ReadonlyMap<SourceTable, string | undefined>,
+  { loadId, table, mode }: Target,
+  model: CheckedModel,
+  tally: Tally,
+): LedgerEntry[] {
+  const shared = { loadId, table, mode, modelHash: model.hash, loadedAt: new Date().toISOString(), voided: false };
+  return [...hashes].flatMap(([source, contentHash]) => {
+    if (contentHash === undefined) return [];
+    const { read, good, rejected, duplicates } = tally.of(source);
+    const file = labelOf(source, basename(source.file));
+    return { ...shared, file, contentHash, read, loaded: good, rejected, skipped: duplicates };
+  });
+}
+
+function labelOf({ origin: { part } }: SourceTable, file: string): string {
+  return part.name === undefined ? file : `${file} (${part.name})`;
+}

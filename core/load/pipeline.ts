@@ -1,0 +1,58 @@
+import type { Rejection } from "../contracts/result.js";
+import type { Plan } from "../plan/plan.js";
+import type { SourceTable } from "../reading/source-table.js";
+import { checkRows } from "../rows/check-rows.js";
+import type { CheckedBatch } from "../rows/checked-batch.js";
+import type { HasKeys } from "../rows/foreign-keys.js";
+import { rejectionsOf } from "../rows/rejections.js";
+import { Reread } from "../rows/reread.js";
+import { streamRows } from "./streamed.js";
+import type { Tally } from "./tally.js";
+import type { Target } from "./target.js";
+
+/** What sets `load`, `check` and `read` apart. */
+export interface PipelineEnd {
+  readonly tally: Tally;
+  /** It is left out where the rows are checked against the model alone. */
+  readonly target?: Target;
+  /** The caller will look at the good rows' cells. */
+  readonly needsCells: boolean;
+}
+
+/**
+ * Reads, converts, checks and sends every record of a plan. It gives each batch, in the order of the input, once the
+ * outcomes of its rows are final and counted.
+ */
+export async function* runPipeline(
+  plan: Plan,
+  { tally, target, needsCells }: PipelineEnd,
+): AsyncGenerator<{ batch: CheckedBatch; rejections: readonly Rejection[] }> {
+  const { onReject, onProgress } = plan.run.options;
+  const hasKeys = target && keyFinder(plan, target);
+  const checked = checkRows(plan, hasKeys);
+  const decided = plan.spoolsRows
+    ? (await import("./spooled.js")).spoolRows(plan, checked, { target, hasKeys }, needsCells)
+    : streamRows(plan, checked, target, needsCells);
+  const reread = plan.passes.includes("reread") ? new Reread(plan.run.scope) : undefined;
+  const reportProgress = (table: SourceTable, fraction: number | undefined): unknown =>
+    onProgress?.({ file: table.file, read: tally.total.read, fraction });
+  let last: CheckedBatch | undefined;
+  for await (const batch of decided) {
+    await reread?.restoreOriginals(batch);
+    const rejections = rejectionsOf(batch);
+    tally.add(batch, rejections);
+    for (const rejection of onReject ? rejections : []) await onReject?.(rejection);
+    await reportProgress(batch.table, batch.source.fraction);
+    last = batch;
+    yield { batch, rejections };
+  }
+  if (last && last.source.fraction !== 1) await reportProgress(last.table, 1);
+}
+
+function keyFinder({ columns }: Plan, target: Target): HasKeys | undefined {
+  if (!target.writer.hasKeys) return undefined;
+  return ({ table, references }, keys) => {
+    const names = table === undefined ? references.map((name) => columns.get(name)?.name ?? name) : references;
+    return target.call(async () => (await target.writer.hasKeys?.(table ?? target.table, names, keys)) ?? []);
+  };
+}

@@ -1,0 +1,95 @@
+import type { Refusal } from "../contracts/store.js";
+import { StoreError } from "../errors.js";
+import { isSameKey } from "../plan/keys.js";
+import type { Plan } from "../plan/plan.js";
+import type { CheckedBatch } from "../rows/checked-batch.js";
+import type { Target } from "./target.js";
+import { toWriteBatch } from "./write-batch.js";
+
+/** Batches whose cells must be kept take far more memory than the others. */
+const MOST_KEPT_WHOLE = 3;
+/** What may wait for the store. A batch of wide rows, long values or large shapes holds far more than the usual one. */
+const MOST_CELLS = 1_000_000;
+const MOST_BYTES = 24 * 1024 * 1024;
+const ALWAYS_ROOM_FOR = 2;
+
+/** Some rows of a batch that are to be written. */
+export interface Write {
+  readonly batch: CheckedBatch;
+  readonly indexes: readonly number[];
+  /** The batch's cells will be needed after the store has answered. */
+  readonly keepsCells: boolean;
+}
+
+/** By the index of each row that the store refused: the key of which the table has its value already, if that is why. */
+export type Refused = Map<number, readonly string[] | undefined>;
+
+/** Writes rows, and rejects in their batches those that the store refuses. */
+export class Sender {
+  #hasWritten = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly target: Target,
+  ) {}
+
+  /** Gives each write back with its answer, in order. The next is made ready while the store works on the last. */
+  async *sendAll<Item extends Write>(writes: AsyncIterable<Item> | Iterable<Item>): AsyncGenerator<[Item, Refused]> {
+    const underWay: [Item, Promise<Refused>][] = [];
+    for await (const write of writes) {
+      const excess = Math.ceil(underWay.length + 1 - this.#roomFor(write));
+      for (const [oldest, answer] of underWay.splice(0, excess)) yield [oldest, await answer];
+      if (!this.#hasWritten && write.indexes.length > 0) {
+        this.#hasWritten = true;
+        if (!this.target.writer.findLoad) await this.target.hooks.beforeUnrecordedWrite?.();
+      }
+      const answer = this.send(write.batch, write.indexes);
+      // A failure is met when this write's turn comes; until then it must not count as unhandled.
+      answer.catch(() => {});
+      write.batch.dropOriginals();
+      if (!write.keepsCells) write.batch.dropCells();
+      underWay.push([write, answer]);
+    }
+    for (const [write, answer] of underWay) yield [write, await answer];
+  }
+
+  async send(batch: CheckedBatch, indexes: readonly number[]): Promise<Refused> {
+    const refused: Refused = new Map();
+    for (const { row, code, message, column } of indexes.length > 0 ? await this.#write(batch, indexes) : []) {
+      const index = indexes[row];
+      if (index === undefined) {
+        throw new StoreError("store-failed", `the store refused a row that it was not sent: ${message}`);
+      }
+      batch.reject(index, [{ code, message, field: column && this.#fieldOf(column) }]);
+      refused.set(index, code === "duplicate-key" ? this.#keyStartingWith(column) : undefined);
+    }
+    return refused;
+  }
+
+  #write(batch: CheckedBatch, indexes: readonly number[]): Promise<readonly Refusal[]> {
+    const { plan, target } = this;
+    return target.call(() => target.writer.write(toWriteBatch(plan, batch, indexes, target.loadId)));
+  }
+
+  /** How many writes like this one may be under way. */
+  #roomFor({ batch: { cells }, indexes }: Write): number {
+    const { concurrentWrites = 1 } = this.target.store;
+    const most = this.plan.run.options.onRows ? Math.min(concurrentWrites, MOST_KEPT_WHOLE) : concurrentWrites;
+    // Taking the size goes through every shape.
+    if (most <= ALWAYS_ROOM_FOR) return most;
+    const fitting = Math.min(MOST_CELLS / (indexes.length * this.plan.columns.size), MOST_BYTES / cells.size);
+    return Math.min(most, Math.max(ALWAYS_ROOM_FOR, fitting));
+  }
+
+  #fieldOf(column: string): string {
+    return [...this.plan.columns].find(([, { name }]) => name === column)?.[0] ?? column;
+  }
+
+  /** The fields of the table's key that a refusal names by its first column, if only one key starts so. */
+  #keyStartingWith(column: string | undefined): string[] | undefined {
+    const tables = [this.plan.schema, this.target.existing ?? this.plan.schema];
+    const keys = tables.flatMap(({ primaryKey, uniqueKeys }) => [primaryKey, ...uniqueKeys]);
+    const [key, ...others] = keys.filter(([first]) => first !== undefined && first === column);
+    return key && others.every((other) => isSameKey(other, key)) ? key.map((name) => this.#fieldOf(name)) : undefined;
+  }
+}

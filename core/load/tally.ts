@@ -1,0 +1,66 @@
+import type { LoadResult, Rejection } from "../contracts/result.js";
+import type { Problem } from "../errors.js";
+import type { CheckOptions } from "../plan/options.js";
+import type { LoadRun } from "../plan/start-run.js";
+import type { SourceTable } from "../reading/source-table.js";
+import type { CheckedBatch } from "../rows/checked-batch.js";
+import { MOST_PROBLEMS } from "../run.js";
+
+export interface Counts {
+  read: number;
+  good: number;
+  rejected: number;
+  duplicates: number;
+}
+
+const noCounts = (): Counts => ({ read: 0, good: 0, rejected: 0, duplicates: 0 });
+
+/** Accounts for every record. */
+export class Tally {
+  readonly total: Counts = noCounts();
+  readonly #byTable = new Map<SourceTable, Counts>();
+  /** The problems of the first rejected rows. */
+  readonly errors: Problem[] = [];
+
+  constructor(private readonly run: LoadRun) {}
+
+  of(table: SourceTable): Counts {
+    const counts = this.#byTable.get(table) ?? noCounts();
+    this.#byTable.set(table, counts);
+    return counts;
+  }
+
+  add(batch: CheckedBatch, rejections: readonly Rejection[]): void {
+    const { table, source, outcomes } = batch;
+    const read = batch.length + source.unreadable.length;
+    const good = batch.length - outcomes.size;
+    const duplicates = [...outcomes.values()].filter((outcome) => outcome === "duplicate").length;
+    if (read !== good + rejections.length + duplicates) throw new Error("a batch's rows do not add up");
+    for (const counts of [this.total, this.of(table)]) {
+      counts.read += read;
+      counts.good += good;
+      counts.rejected += rejections.length;
+      counts.duplicates += duplicates;
+    }
+    for (const { column: _column, ...problem } of rejections.flatMap(({ problems }) => problems)) {
+      if (this.errors.length < MOST_PROBLEMS) this.errors.push(problem);
+    }
+  }
+
+  get hasTooManyRejects(): boolean {
+    return this.total.rejected > allowedRejects(this.run.options.maxRejects, this.total.read);
+  }
+
+  result(status: LoadResult["status"], table: string, rejects?: string): LoadResult {
+    const { read, good, rejected, duplicates } = this.total;
+    const loaded = status === "loaded" ? good : 0;
+    const counts = { read, loaded, rejected, skipped: good - loaded + duplicates, duplicates };
+    return { status, table, ...counts, warnings: this.run.warnings, errors: this.errors, ...(rejects && { rejects }) };
+  }
+}
+
+function allowedRejects(maxRejects: CheckOptions["maxRejects"] = 0, read: number): number {
+  if (maxRejects === "all") return read;
+  const text = String(maxRejects);
+  return text.endsWith("%") ? (read * Number.parseFloat(text)) / 100 : Number(text);
+}

@@ -1,0 +1,56 @@
+import type { ExistingTable } from "../contracts/table.js";
+import { geometrySpecOf } from "../model/geometry-spec.js";
+import type { CheckedModel, Field } from "../model/model.js";
+import type { SourceTable } from "../reading/source-table.js";
+import { pairColumns } from "./fit-table.js";
+import { matchColumns } from "./match.js";
+import type { LoadRun } from "./start-run.js";
+
+/** What a geometry field leaves open is taken from the existing table's column, or else from the source. */
+export async function completeGeometry(
+  model: CheckedModel,
+  tables: readonly SourceTable[],
+  existing: ExistingTable | undefined,
+  run: LoadRun,
+): Promise<CheckedModel> {
+  const named = model.fields.map(({ name, type }) => ({
+    name,
+    type: type === "geometry" ? type : ("string" as const),
+  }));
+  const pairs = existing && pairColumns(named, existing);
+  const fields: Field[] = [];
+  for (const field of model.fields) {
+    if (field.type !== "geometry") {
+      fields.push(field);
+      continue;
+    }
+    const ours = geometrySpecOf(field);
+    const { geometry: theirs, overridesCrs } = pairs?.get(field.name) ?? {};
+    const adoptsType = theirs && (ours.type === "Geometry" || `Multi${ours.type}` === theirs.type);
+    const dimensions = (ours.dimensions ?? theirs?.dimensions ?? "").replace("XY", "");
+    const stated = overridesCrs ? (theirs?.crs ?? field.crs) : (field.crs ?? theirs?.crs);
+    const crs = stated ?? (await sourceCrsOf(field, model, tables, run));
+    fields.push({
+      ...field,
+      crs,
+      // Coordinate columns stay in the system that the model meant them in.
+      columnsCrs: field.sourceCrs ?? field.crs ?? crs,
+      ...(adoptsType && { geometryType: theirs.type + dimensions }),
+    });
+  }
+  return { ...model, fields };
+}
+
+async function sourceCrsOf(
+  field: Field,
+  model: CheckedModel,
+  tables: readonly SourceTable[],
+  run: LoadRun,
+): Promise<string | undefined> {
+  if (run.options.sourceCrs !== undefined) return run.options.sourceCrs;
+  for (const table of tables) {
+    const header = await table.header();
+    if (header?.shape?.crs && matchColumns(model, header).shapeField === field) return header.shape.crs;
+  }
+  return field.sourceCrs;
+}

@@ -1,0 +1,158 @@
+import type { CheckedModel, Field } from "../model/model.js";
+import { foldName, OWN_PREFIX } from "../names.js";
+import type { Header } from "../reading/row-batches.js";
+
+/** Where a value is found in a row. */
+export interface Origin {
+  readonly column: number;
+  /** The keys to follow into a nested value. */
+  readonly path: readonly string[];
+  /** Counts only in a record that has none of the earlier origins. */
+  readonly yields?: boolean;
+}
+
+export interface Match {
+  /** By the name of a field, or of a point's column that is no field. Missing ones have no entry. */
+  readonly origins: ReadonlyMap<string, readonly Origin[]>;
+  /** The field that takes the source's own shapes. */
+  readonly shapeField?: Field;
+  /** The columns that nothing takes. */
+  readonly unknown: readonly number[];
+}
+
+interface Wanted {
+  readonly name: string;
+  readonly from: readonly string[];
+}
+
+/** What each of a point's coordinates is read from: the field of that name if there is one, else the column. */
+export function coordinatesOf(field: Field, { fields }: CheckedModel): { axis: "x" | "y" | "z"; name: string }[] {
+  return (["x", "y", "z"] as const).flatMap((axis) => {
+    const given = field.point?.[axis];
+    if (given === undefined) return [];
+    const named = fields.find(({ name }) => name === given) ?? fields.find(({ name }) => sameName(name, given));
+    return [{ axis, name: named?.name ?? given }];
+  });
+}
+
+/** The field that gathers unknown columns. */
+export function intoField({ unknownFields }: CheckedModel): string | undefined {
+  return typeof unknownFields === "object" ? unknownFields.into : undefined;
+}
+
+export function matchColumns(model: CheckedModel, header: Header): Match {
+  const fields = model.fields.filter((field) => !field.generated && field.name !== intoField(model));
+  const coordinates = fields.flatMap((field) => coordinatesOf(field, model));
+  const bare = coordinates.filter(({ name }) => !model.fields.some((field) => field.name === name));
+  const wanted: Wanted[] = [...fields, ...bare.map(({ name }) => ({ name, from: [] }))];
+
+  const finder = new ColumnFinder(header, wanted);
+  const origins = new Map<string, readonly Origin[]>();
+  const aliased = wanted.map(({ from }) => from.flatMap((alias) => finder.find(alias)));
+  const aliasedColumns = new Set(aliased.flat().map(({ column }) => column));
+  for (const [index, { name }] of wanted.entries()) {
+    const found = aliased[index] ?? [];
+    if (found.length === 0) found.push(...finder.find(name));
+    else if (header.growing && intoField(model) === undefined) {
+      // Records that bring their own keys may use the alias in one place and the name in another.
+      const byName = finder.find(name).filter(({ column }) => !aliasedColumns.has(column));
+      found.push(...byName.map((origin) => ({ ...origin, yields: model.unknownFields === "ignore" })));
+    }
+    if (found.length > 0) origins.set(name, found);
+  }
+  const shapeField = takeShape(fields, header, origins);
+  matchCutNames(wanted, header, origins);
+  if (origins.size === 0) matchByPosition(wanted, header, origins);
+  return { origins, shapeField, unknown: untaken(header, origins) };
+}
+
+function sameName(a: string, b: string): boolean {
+  return foldName(a) === foldName(b);
+}
+
+class ColumnFinder {
+  readonly #exact: ReadonlyMap<string, number>;
+  readonly #loose = new Map<string, number[]>();
+
+  constructor(
+    private readonly header: Header,
+    wanted: readonly Wanted[],
+  ) {
+    this.#exact = new Map(header.columns.map((name, index) => [name, index]));
+    // A column that one field names exactly is not also another's near match.
+    const claimed = new Set(wanted.flatMap(({ name, from }) => [name, ...from]));
+    for (const [index, name] of header.columns.entries()) {
+      if (!claimed.has(name)) this.#loose.set(foldName(name), [...(this.#loose.get(foldName(name)) ?? []), index]);
+    }
+  }
+
+  /** A column with dots in its name comes before a path with the same spelling, and `No.` is no path. */
+  find(name: string): Origin[] {
+    const steps = name.split(".").includes("") ? [name] : name.split(".");
+    for (let length = steps.length; length > 0; length--) {
+      const columns = this.#columnsNamed(steps.slice(0, length).join("."));
+      if (columns.length > 0) return columns.map((column) => ({ column, path: steps.slice(length) }));
+    }
+    return [];
+  }
+
+  #columnsNamed(name: string): readonly number[] {
+    const exact = this.#exact.get(name);
+    const loose = this.#loose.get(foldName(name)) ?? [];
+    if (exact === undefined) return loose;
+    return this.header.growing ? [exact, ...loose] : [exact];
+  }
+}
+
+function takeShape(
+  fields: readonly Field[],
+  header: Header,
+  origins: Map<string, readonly Origin[]>,
+): Field | undefined {
+  if (!header.shape) return undefined;
+  const column = header.columns.indexOf(header.shape.column);
+  const geometries = fields.filter(({ type }) => type === "geometry");
+  const named = geometries.find(({ name }) => origins.get(name)?.some((origin) => origin.column === column));
+  const unmatched = geometries.find(({ name }) => !origins.has(name));
+  const field = named ?? unmatched ?? geometries.find(({ from }) => from.length === 0);
+  if (field && column >= 0) origins.set(field.name, [{ column, path: [] }]);
+  return field;
+}
+
+/** A name that its format has cut short goes to the one field that starts that way. */
+function matchCutNames(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): void {
+  const { nameLimit, columns } = header;
+  if (nameLimit === undefined) return;
+  for (const column of untaken(header, origins)) {
+    const cut = columns[column] ?? "";
+    // The limit is in bytes, and the cut may have fallen inside the next character.
+    const longest = Buffer.byteLength(cut) + (Buffer.byteLength(cut) > cut.length ? 2 : 0);
+    if (longest < nameLimit) continue;
+    const startsWithCut = (name: string): boolean => foldName(name).startsWith(foldName(cut));
+    const [only, ...more] = wanted.filter(
+      ({ name, from }) => !origins.has(name) && [name, ...from].some(startsWithCut),
+    );
+    if (only && more.length === 0) origins.set(only.name, [{ column, path: [] }]);
+  }
+}
+
+/** A table without a header has its columns in the order of the fields. */
+function matchByPosition(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): void {
+  const columns = untaken(header, origins);
+  if (!isHeaderless(columns.map((column) => header.columns[column] ?? ""))) return;
+  const inColumns = wanted.filter((field) => !("point" in field && field.point));
+  for (const [index, { name }] of inColumns.entries()) {
+    const column = columns[index];
+    if (column !== undefined) origins.set(name, [{ column, path: [] }]);
+  }
+}
+
+export function isHeaderless(columns: readonly string[]): boolean {
+  return columns.every((name) => /^column_\d+$/.test(name));
+}
+
+function untaken({ columns, shape }: Header, origins: ReadonlyMap<string, readonly Origin[]>): number[] {
+  const taken = new Set([...origins.values()].flat().map(({ column }) => column));
+  const isData = (name: string): boolean => name !== shape?.column && !name.startsWith(OWN_PREFIX);
+  return columns.flatMap((name, index) => (isData(name) && !taken.has(index) ? [index] : []));
+}

@@ -1,0 +1,31 @@
+import type { LoadPlan } from "../contracts/store.js";
+import type { Column } from "../contracts/table.js";
+import type { Converter } from "../convert/converter.js";
+import type { CheckedModel } from "../model/model.js";
+import type { Pass, SourceTable } from "../reading/source-table.js";
+import type { LoadRun } from "./start-run.js";
+
+/** Everything that is decided before the first row is converted. It does not change afterwards. */
+export interface Plan {
+  readonly run: LoadRun;
+  readonly model: CheckedModel;
+  readonly tables: readonly SourceTable[];
+  /** The readings of the input. A survey is over by now, and a reread is made only if some row needs it. */
+  readonly passes: readonly Pass[];
+  /** A row's outcome may depend on a later row, so all are converted and put on disk before the first is sent. */
+  readonly spoolsRows: boolean;
+  /** A column that is absent is not the same as an empty one, so a file's columns are known before its rows. */
+  readonly absenceMatters: boolean;
+  /** The fields whose column a file may lack, because the store has a value for them. */
+  readonly mayBeAbsent: ReadonlySet<string>;
+  /** What the existing table's columns demand beyond the model, by the name of the field. */
+  readonly columnLimits: ReadonlyMap<string, Converter>;
+  /** The fields of each key that the input could repeat. `onDuplicate` applies to the first. */
+  readonly keys: readonly (readonly string[])[];
+  /** The table that the store is asked to hold. */
+  readonly schema: LoadPlan;
+  /** The store's column for each field that is written, by the name of the field. */
+  readonly columns: ReadonlyMap<string, Column>;
+  /** The columns for the load's id, the file and the place, if those are wanted. */
+  readonly provenance: readonly Column[];
+}

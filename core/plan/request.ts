@@ -1,0 +1,40 @@
+import { basename } from "node:path";
+import type { Input } from "../contracts/input.js";
+import { UsageError } from "../errors.js";
+import type { CheckedModel } from "../model/model.js";
+import { chooseTables } from "../reading/choose-parts.js";
+import { type OpenedInput, openInput, tableNameOf } from "../reading/open-input.js";
+import type { SourceTable } from "../reading/source-table.js";
+import { resolveModel } from "../resolve/resolve.js";
+import { stemOf } from "../source/sources.js";
+import { fitTo } from "./header-problems.js";
+import type { LoadRun } from "./start-run.js";
+
+/** What a call asks for, as far as that is known before a store is touched. */
+export interface Request {
+  readonly run: LoadRun;
+  readonly inputs: readonly OpenedInput[];
+  /** The model that the caller gave. */
+  readonly model: CheckedModel | undefined;
+  /** The name of the table that the rows are meant for. */
+  readonly table: string;
+}
+
+export async function openRequest(input: Input, run: LoadRun, to?: string): Promise<Request> {
+  const model = run.options.model === undefined ? undefined : await resolveModel(run.options.model);
+  for (const warning of model?.warnings ?? []) run.warn(warning);
+  const inputs = await openInput(input, run);
+  return { run, inputs, model, table: run.options.table ?? model?.name ?? tableNameOf(inputs) ?? nameAfterTarget(to) };
+}
+
+/** The parts to read, which are those that fit the model best. Reading the first of them begins at once. */
+export async function openTables({ run, inputs }: Request, model: CheckedModel | undefined): Promise<SourceTable[]> {
+  const tables = await chooseTables(inputs, run, model && fitTo(model));
+  await tables[0]?.open();
+  return tables;
+}
+
+function nameAfterTarget(to = "input"): string {
+  if (!to.includes("://")) return stemOf(basename(to));
+  throw new UsageError("bad-option", "the table has no name, as the input has none", { hint: "Name it with --table." });
+}

@@ -1,0 +1,73 @@
+import type { ExistingColumn, ExistingTable } from "../contracts/table.js";
+import type { ModelDefinition } from "../model/definition.js";
+import type { CheckedModel } from "../model/model.js";
+import { foldName, OWN_PREFIX } from "../names.js";
+import type { Header } from "../reading/row-batches.js";
+import type { SourceTable } from "../reading/source-table.js";
+import { modelOfTable } from "../resolve/from-table.js";
+import { resolveModel } from "../resolve/resolve.js";
+import { modelOf, newProfile, survey } from "./inferred-model.js";
+import { isHeaderless, matchColumns } from "./match.js";
+import type { LoadRun } from "./start-run.js";
+
+/** An existing table as the model, before anything is known of the input. */
+export function tableModel(existing: ExistingTable): Promise<CheckedModel> {
+  return resolveModel(modelOfTable({ ...existing, columns: dataColumns(existing) }));
+}
+
+function dataColumns({ columns }: ExistingTable): ExistingColumn[] {
+  return columns.filter(({ name }) => !name.startsWith(OWN_PREFIX));
+}
+
+/** An id that the store would generate is taken from an input that has it. `--evolve` adds the input's other columns. */
+export async function modelFor(
+  existing: ExistingTable,
+  tables: readonly SourceTable[],
+  run: LoadRun,
+): Promise<ModelDefinition> {
+  const all = dataColumns(existing);
+  const supplied = all.some(({ generated }) => generated) ? await suppliedNames(tables, all) : new Set();
+  const columns = all.map((column) => (supplied.has(foldName(column.name)) ? { ...column, generated: false } : column));
+  const model = modelOfTable({ ...existing, columns });
+  return run.options.evolve ? withNewColumns(model, tables, run) : model;
+}
+
+async function withNewColumns(
+  model: ModelDefinition,
+  tables: readonly SourceTable[],
+  run: LoadRun,
+): Promise<ModelDefinition> {
+  const checked = await resolveModel(model);
+  const added = new Set<string>();
+  function noteNewColumns(header: Header): void {
+    const { unknown, origins, shapeField } = matchColumns(checked, header);
+    for (const column of unknown) added.add(header.columns[column] ?? "");
+    if (header.shape && !origins.has(header.shape.column) && !shapeField) added.add(header.shape.column);
+    for (const { name } of model.fields) added.delete(name);
+  }
+  let mayGrow = false;
+  for (const table of tables) {
+    const header = await table.header();
+    if (header) noteNewColumns(header);
+    mayGrow ||= header?.growing === true;
+  }
+  if (added.size === 0 && !mayGrow) return model;
+  const profile = await newProfile(run, { only: added });
+  for await (const batch of survey(tables, run)) {
+    if (batch.growing) noteNewColumns(batch);
+    profile.add(batch);
+  }
+  return added.size === 0 ? model : { ...model, fields: [...model.fields, ...(await modelOf(profile, run)).fields] };
+}
+
+/** The folded names of the input's columns. A file with no header has all of the table's if it has as many. */
+async function suppliedNames(tables: readonly SourceTable[], columns: readonly ExistingColumn[]): Promise<Set<string>> {
+  const writable = columns.filter(({ readOnly }) => !readOnly).map(({ name }) => name);
+  const supplied = new Set<string>();
+  for (const table of tables) {
+    const names = (await table.header())?.columns.filter((name) => !name.startsWith(OWN_PREFIX)) ?? [];
+    const hasAll = isHeaderless(names) && names.length === writable.length;
+    for (const name of hasAll ? writable : names) supplied.add(foldName(name));
+  }
+  return supplied;
+}

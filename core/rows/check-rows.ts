@@ -1,0 +1,44 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Cell } from "../contracts/values.js";
+import { compileChecks } from "../model/checks.js";
+import type { Row } from "../model/definition.js";
+import type { CheckedModel } from "../model/model.js";
+import type { Plan } from "../plan/plan.js";
+import type { CheckedBatch, RowProblem } from "./checked-batch.js";
+import { convertTable } from "./convert-table.js";
+import { type HasKeys, type Reference, referencesToOthers } from "./foreign-keys.js";
+
+/** The load's pass: every record, converted and put through the checks that need no other row of the input. */
+export async function* checkRows(plan: Plan, hasKeys: HasKeys | undefined): AsyncGenerator<CheckedBatch> {
+  const check = compileChecks(plan.model);
+  const references = referencesToOthers(plan, hasKeys);
+  let firstRow = 1;
+  for (const table of plan.tables) {
+    for await (const batch of convertTable(plan, table, firstRow)) {
+      firstRow += batch.length;
+      if (check) {
+        const indexes = batch.goodIndexes();
+        const answers = await Promise.all(indexes.map((index) => check(toRecord(plan.model, batch.cells.row(index)))));
+        for (const [at, index] of indexes.entries()) batch.reject(index, (answers[at] ?? []) as RowProblem[]);
+      }
+      if (references.length > 0) await checkReferences(batch, references);
+      // This lets signals, and the store's replies, through even when the source never waits for anything.
+      await nextTurn();
+      yield batch;
+    }
+  }
+}
+
+async function checkReferences(batch: CheckedBatch, references: readonly Reference[]): Promise<void> {
+  const indexes = batch.goodIndexes();
+  for (const reference of references) {
+    for (const [index] of await reference.missingIn(batch, indexes))
+      batch.reject(index, [reference.problem(batch, index)]);
+  }
+}
+
+function toRecord({ fields }: CheckedModel, cells: readonly Cell[]): Row {
+  return Object.fromEntries(
+    fields.flatMap(({ name, generated }, slot) => (generated ? [] : [[name, cells[slot] ?? null]])),
+  );
+}

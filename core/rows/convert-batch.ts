@@ -1,0 +1,176 @@
+import { PackedRows } from "../contracts/packed-rows.js";
+import { arraysOf, type SourceRow, valueIn } from "../contracts/rows.js";
+import type { Cell, Value } from "../contracts/values.js";
+import { type Converter, ValueProblem } from "../convert/converter.js";
+import type { RowPlan, Step } from "../plan/steps.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+import type { RowProblem } from "./checked-batch.js";
+
+/** Stands for a value that could not be made because of a problem that is reported elsewhere. */
+const FOLLOWS = new ValueProblem("follows", "");
+const INCOMPLETE_POINT = new ValueProblem("incomplete-point", "has some of its coordinates, but not all");
+
+/** A source batch with the steps for its header, and with users' transforms already run. */
+export interface PreparedBatch {
+  readonly source: SourceBatch;
+  readonly rowPlan: RowPlan;
+  /** For each step that has a transform, at that step's slot, what it made of each record. */
+  readonly transformed: readonly (readonly (Value | ValueProblem)[] | undefined)[];
+}
+
+/** A value that reads in two ways, or that contradicts an earlier one. */
+export interface Ambiguity {
+  readonly index: number;
+  readonly problem: ValueProblem;
+}
+
+export function prepareBatch(source: SourceBatch, rowPlan: RowPlan): PreparedBatch {
+  const transformed: (Value | ValueProblem)[][] = [];
+  let arrays: readonly SourceRow[] | undefined;
+  for (const { slot, column, read, transform } of rowPlan.steps) {
+    if (!transform) continue;
+    if (read) arrays ??= arraysOf(source.rows);
+    transformed[slot] = Array.from({ length: source.rows.length }, (_, index) => {
+      const value = read ? read(arrays?.[index] ?? []) : valueIn(source.rows, index, column);
+      return value instanceof ValueProblem ? value : transform(value);
+    });
+  }
+  return { source, rowPlan, transformed };
+}
+
+/** The cells of one batch while they are made, a column at a time. */
+export class Conversion {
+  /** A row for each record, and a column for each slot. A value that has a problem leaves its cell null. */
+  readonly cells: PackedRows;
+  /** By the index of the record, and then in the order of the steps. */
+  readonly #problems = new Map<number, Map<Step, ValueProblem>>();
+  #arrays: readonly SourceRow[] | undefined;
+
+  constructor(private readonly batch: PreparedBatch) {
+    const { rows } = batch.source;
+    const { slotCount } = batch.rowPlan;
+    this.cells = new PackedRows(rows.length, slotCount, rows instanceof PackedRows ? rows.bytes : undefined);
+  }
+
+  /** Converts a column from the record `start` on. It stops at a value that cannot be judged without reading ahead. */
+  convert(step: Step, start: number): Ambiguity | undefined {
+    const { rows } = this.batch.source;
+    let ambiguity: Ambiguity | undefined;
+    if (step.read || step.transform) ambiguity = this.#convertGathered(step, start);
+    else if (rows instanceof PackedRows) ambiguity = this.#convertPacked(rows, step, start);
+    else ambiguity = this.#convertArrays(rows, step, start);
+    if (step.limits && !ambiguity) this.#holdTo(step.limits, step);
+    return ambiguity;
+  }
+
+  /** Shows a step's converter its values until one tells how the column is spelled, and says whether one did. */
+  detectSpelling(step: Step): boolean {
+    for (let index = 0; index < this.cells.length; index++) {
+      const value = this.#inputOf(step, index);
+      if (!(value instanceof ValueProblem) && step.converter.observe?.(value)) return true;
+    }
+    return false;
+  }
+
+  /** What a record holds for a step, before any transform. */
+  originalOf(step: Step, index: number): Value {
+    const value = this.#read(step, index);
+    return value instanceof ValueProblem ? null : (value ?? null);
+  }
+
+  /** The problems of each record that has any, by its index. */
+  problems(): Map<number, RowProblem[]> {
+    const described = [...this.#problems].map(([index, problems]): [number, RowProblem[]] => {
+      const own = [...problems].filter(([, problem]) => problem !== FOLLOWS);
+      const ofRow = own.map(([step, { code, message }]) => {
+        return { code, message, field: step.name, value: this.originalOf(step, index) };
+      });
+      return [index, ofRow];
+    });
+    return new Map(described);
+  }
+
+  // These are the hot loops of every load. Apart, each stays compiled for its own kind of rows.
+
+  #convertPacked(rows: PackedRows, step: Step, start: number): Ambiguity | undefined {
+    const { column, slot, converter } = step;
+    for (let index = start; index < rows.length; index++) {
+      index = converter.takePacked?.(rows, column, this.cells, slot, index) ?? index;
+      if (index === rows.length) break;
+      const ambiguity = this.#put(index, step, converter.convert(rows.get(index * rows.width + column)));
+      if (ambiguity) return ambiguity;
+    }
+    return undefined;
+  }
+
+  #convertArrays(rows: readonly SourceRow[], step: Step, start: number): Ambiguity | undefined {
+    const { column, converter } = step;
+    for (let index = start; index < rows.length; index++) {
+      const ambiguity = this.#put(index, step, converter.convert(rows[index]?.[column]));
+      if (ambiguity) return ambiguity;
+    }
+    return undefined;
+  }
+
+  #convertGathered(step: Step, start: number): Ambiguity | undefined {
+    for (let index = start; index < this.cells.length; index++) {
+      const value = this.#inputOf(step, index);
+      const ambiguity = this.#put(index, step, value instanceof ValueProblem ? value : step.converter.convert(value));
+      if (ambiguity) return ambiguity;
+    }
+    return undefined;
+  }
+
+  #put(index: number, step: Step, cell: Cell | ValueProblem): Ambiguity | undefined {
+    if (typeof cell !== "object" || !(cell instanceof ValueProblem))
+      this.cells.set(index * this.cells.width + step.slot, cell);
+    else if (cell.scope === "value") this.#reject(index, step, cell);
+    else return { index, problem: cell };
+    return undefined;
+  }
+
+  #inputOf(step: Step, index: number): Value | undefined | ValueProblem {
+    return step.transform ? this.batch.transformed[step.slot]?.[index] : this.#read(step, index);
+  }
+
+  #read({ column, read, coordinates }: Step, index: number): Value | undefined | ValueProblem {
+    if (read === undefined) return valueIn(this.batch.source.rows, index, column);
+    const point = coordinates && this.#pointOf(coordinates, index);
+    if (point) return point;
+    this.#arrays ??= arraysOf(this.batch.source.rows);
+    return read(this.#arrays[index] ?? []);
+  }
+
+  /** Undefined for a record that has none of the coordinates. */
+  #pointOf(slots: readonly number[], index: number): Value | ValueProblem | undefined {
+    const coordinates: number[] = [];
+    for (const slot of slots) {
+      const cell = this.cells.get(index * this.cells.width + slot);
+      if (cell !== null) coordinates.push(Number(cell));
+    }
+    if (coordinates.length === slots.length) return { type: "Point", coordinates };
+    const failed = [...(this.#problems.get(index)?.keys() ?? [])];
+    if (failed.some(({ slot }) => slots.includes(slot))) return FOLLOWS;
+    return coordinates.length === 0 ? undefined : INCOMPLETE_POINT;
+  }
+
+  #holdTo({ convert, takePacked }: Converter, step: Step): void {
+    const { cells } = this;
+    // Only the verdict counts: the cell stays as the model made it.
+    const spare = new PackedRows(cells.length, 1, cells.bytes);
+    for (let index = 0; index < cells.length; index++) {
+      if (takePacked) index = takePacked(cells, step.slot, spare, 0, index);
+      if (index === cells.length) break;
+      const at = index * cells.width + step.slot;
+      const verdict = convert(cells.get(at));
+      if (!(verdict instanceof ValueProblem) || this.#problems.get(index)?.has(step)) continue;
+      cells.set(at, null);
+      this.#reject(index, step, verdict);
+    }
+  }
+
+  #reject(index: number, step: Step, problem: ValueProblem): void {
+    const problems = this.#problems.get(index) ?? new Map<Step, ValueProblem>();
+    this.#problems.set(index, problems.set(step, problem));
+  }
+}

@@ -1,0 +1,73 @@
+import { DataError } from "../errors.js";
+import { toText } from "../json.js";
+import { assertHeaderFits } from "../plan/header-problems.js";
+import type { Plan } from "../plan/plan.js";
+import { Planner, type RowPlan, type Step } from "../plan/steps.js";
+import type { Header } from "../reading/row-batches.js";
+import { readingError, type SourceTable } from "../reading/source-table.js";
+import { CheckedBatch } from "./checked-batch.js";
+import { type Ambiguity, Conversion, type PreparedBatch, prepareBatch } from "./convert-batch.js";
+import { Lookahead } from "./lookahead.js";
+import { PathWatch } from "./path-watch.js";
+
+/** Reads a table and converts each value to its field's type. Its rows are numbered from `firstRow`. */
+export async function* convertTable(plan: Plan, table: SourceTable, firstRow: number): AsyncGenerator<CheckedBatch> {
+  const batches = new Lookahead(prepareTable(plan, table), plan.run.scope);
+  const paths = new PathWatch(plan);
+  let offset = 0;
+  for await (const batch of batches) {
+    const { source, rowPlan } = batch;
+    const conversion = new Conversion(batch);
+    for (const step of rowPlan.steps) {
+      let ambiguity = conversion.convert(step, 0);
+      const isOpen = ambiguity?.problem.scope === "ambiguous";
+      if (ambiguity && isOpen && (conversion.detectSpelling(step) || (await detectSpellingAhead(step, batches)))) {
+        ambiguity = conversion.convert(step, ambiguity.index);
+      }
+      if (ambiguity) throw ambiguityError(ambiguity, step, batch, table.file);
+    }
+    paths.see(batch);
+    const origin = { table, rowPlan, offset, firstRow: firstRow + offset };
+    offset += source.rows.length;
+    yield new CheckedBatch(origin, source, conversion.cells, conversion.problems());
+  }
+  paths.warnOfEmpty(table.file);
+}
+
+/** Plans the rows under each header, and refuses a header that does not fit the model. */
+async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<PreparedBatch> {
+  const allColumns = plan.absenceMatters && (await table.header())?.growing ? table.whole?.columns : undefined;
+  const planner = new Planner(plan, table.file, allColumns);
+  let judged: RowPlan | undefined;
+  let growingHeader: Header | undefined;
+  for await (const source of table.read("load")) {
+    const rowPlan = await planner.planFor(source).catch((error: unknown) => {
+      throw readingError(error, table.file);
+    });
+    const header = { ...source, columns: allColumns ?? source.columns };
+    if (source.growing && !allColumns) growingHeader = header;
+    else if (rowPlan !== judged) assertHeaderFits(plan, header, table.file);
+    judged = rowPlan;
+    yield prepareBatch(source, rowPlan);
+  }
+  // Until the last record, any column may still turn up.
+  if (growingHeader) assertHeaderFits(plan, growingHeader, table.file);
+}
+
+/** Reads on until some value of the column shows how it is spelled, and tells whether one does. */
+async function detectSpellingAhead({ converter }: Step, batches: Lookahead): Promise<boolean> {
+  for await (const batch of batches.ahead()) {
+    const step = batch.rowPlan.steps.find((candidate) => candidate.converter === converter);
+    if (step && new Conversion(batch).detectSpelling(step)) return true;
+  }
+  return false;
+}
+
+function ambiguityError({ index, problem }: Ambiguity, step: Step, batch: PreparedBatch, file: string): DataError {
+  const { place, positions } = batch.source;
+  const at = place(positions[index] ?? 0, step.column < 0 ? undefined : step.column);
+  const value = new Conversion(batch).originalOf(step, index);
+  const { code, message } = problem;
+  const problems = [{ code, message, file, at, field: step.name, value }];
+  return new DataError(code, `${step.name}: "${toText(value)}" ${message}`, { file, at, problems });
+}

@@ -1,0 +1,97 @@
+import { deserialize, serialize } from "node:v8";
+import { PackedRows } from "../contracts/packed-rows.js";
+import { ExactNumber, isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
+import type { TemporaryFile } from "./temporary-file.js";
+
+/** A value that waits on disk. */
+export class Spooled<Item> {
+  readonly #start: number;
+  readonly #length: number;
+  /** What cannot be written, such as a function, stays in memory. */
+  readonly #kept: unknown[] = [];
+
+  constructor(
+    private readonly file: TemporaryFile,
+    item: Item,
+  ) {
+    const bytes = serialize(this.#write(item));
+    this.#start = file.size;
+    this.#length = bytes.length;
+    file.write(bytes, this.#start);
+  }
+
+  /** A fresh copy of the value. */
+  read(): Item {
+    const bytes = Buffer.allocUnsafeSlow(this.#length);
+    this.file.read(bytes, this.#start);
+    return this.#restore(deserialize(bytes)) as Item;
+  }
+
+  /** Serializing forgets classes, so each instance travels in a Map, under the name of its kind. */
+  #write(item: unknown): unknown {
+    return mapLeaves(item, (leaf) => {
+      if (leaf instanceof Uint8Array) return leaf;
+      if (leaf instanceof ExactNumber) return new Map([["exact", leaf.text]]);
+      if (leaf instanceof TemporalValue) return new Map([["temporal", leaf.text]]);
+      if (leaf instanceof PackedRows) return new Map([["packed", this.#write(flatten(leaf))]]);
+      return new Map([["kept", this.#kept.push(leaf) - 1]]);
+    });
+  }
+
+  #restore(written: unknown): unknown {
+    return mapLeaves(written, (leaf) => {
+      if (!(leaf instanceof Map)) return leaf;
+      if (leaf.has("exact")) return new ExactNumber(leaf.get("exact"));
+      if (leaf.has("temporal")) return new TemporalValue(leaf.get("temporal"));
+      return leaf.has("kept") ? this.#kept[leaf.get("kept")] : unflatten(this.#restore(leaf.get("packed")) as FlatRows);
+    });
+  }
+}
+
+/** A copy of nested arrays and records, in which every other object or function is changed. */
+export function mapLeaves(value: unknown, change: (leaf: unknown) => unknown): unknown {
+  if (typeof value !== "object" || value === null) return typeof value === "function" ? change(value) : value;
+  if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change));
+  if (!isValueRecord(value)) return change(value);
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, mapLeaves(member, change)]));
+}
+
+interface FlatRows extends Pick<PackedRows, "length" | "width" | "bytes"> {
+  /** The memory of the rows' kinds and numbers. */
+  readonly memory: Uint8Array;
+  readonly others: readonly Value[];
+}
+
+/** It takes only the bytes that the cells point to, as the rest may be all the text of a workbook. */
+function flatten(rows: PackedRows): FlatRows {
+  const { kinds, bounds } = rows.clone();
+  const others: Value[] = [];
+  let size = 0;
+  for (let at = 0; at < kinds.length; at++) {
+    if (kinds[at] === PackedRows.OTHER) others.push(rows.get(at));
+    if (isText(kinds[at])) size += (bounds[2 * at + 1] ?? 0) - (bounds[2 * at] ?? 0);
+  }
+  const bytes = Buffer.allocUnsafe(size);
+  for (let at = 0, into = 0; at < kinds.length; at++) {
+    if (!isText(kinds[at])) continue;
+    const start = bounds[2 * at] ?? 0;
+    const end = bounds[2 * at + 1] ?? 0;
+    bounds[2 * at] = into;
+    for (let from = start; from < end; from++) bytes[into++] = rows.bytes[from] ?? 0;
+    bounds[2 * at + 1] = into;
+  }
+  return { length: rows.length, width: rows.width, bytes, memory: new Uint8Array(kinds.buffer), others };
+}
+
+function unflatten({ length, width, bytes, memory, others }: FlatRows): PackedRows {
+  const rows = new PackedRows(length, width, bytes);
+  new Uint8Array(rows.kinds.buffer).set(memory);
+  for (let at = 0, taken = 0; taken < others.length; at++) {
+    if (rows.kinds[at] === PackedRows.OTHER) rows.set(at, others[taken++] ?? null);
+  }
+  return rows;
+}
+
+function isText(kind: number | undefined): boolean {
+  return kind === PackedRows.ASCII || kind === PackedRows.UTF8;
+}
