@@ -48,7 +48,7 @@ export interface TableSchema<Kind extends Column = Column> {
 }
 
 /**
- * A column of a table that is already there. The writer holds each value to its length, bounds, precision and scale,
+ * A column of a table that is already there. The core holds each value to its length, bounds, precision and scale,
  * so state those of the native type too: the range of a 32-bit integer, say.
  */
 export interface ExistingColumn extends Column {

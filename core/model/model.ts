@@ -24,7 +24,7 @@ export interface Field extends FieldDefinition {
   readonly columnsCrs?: string;
 }
 
-/** A model that has been checked: what the writer works from. */
+/** A model that has been checked: what a plan is made from. */
 export interface CheckedModel {
   readonly name?: string;
   readonly fields: readonly Field[];
