@@ -9,11 +9,11 @@ import { writeWhole } from "./folder/layout.js";
 import type { Loader, Outcome } from "./loader/loader.js";
 import type { Emit, FiledFile } from "./options.js";
 import { keptFailing, outcomeUnknown, summaryOf } from "./outcomes.js";
+import { concealedProblemOf } from "./problems.js";
 import type { Destination } from "./routes.js";
 import type { Settings } from "./settings.js";
-import { troubleOf } from "./trouble.js";
 
-const MOST_FAILURES = { crashed: 3, faulted: 6 };
+const MOST_FAILURES = { crashed: 3, failed: 6 };
 /** A file is not to blame for restarts. But so many in a row, all during one file, are the system ending what it loads. */
 const MOST_KILLS = 25;
 const KILLED: Problem = { code: "load-killed", message: "the load was killed" };
@@ -49,7 +49,7 @@ export async function deliver(
   } catch (error) {
     if (context.signal.aborted) return undefined;
     const passing = error instanceof StoreError && error.passing;
-    return { problem: troubleOf(error, context.settings.routes[destination.route]), passing };
+    return { problem: concealedProblemOf(error, context.settings.routes[destination.route]), passing };
   }
 }
 
@@ -100,10 +100,10 @@ class Attempt {
     };
     const outcome = await loader.load(task, { signal, permit });
     if (!this.#isOwner()) return this.#journal.progress() ? undefined : this.#giveWay();
-    if (failure) return this.#conclude({ kind: "hindered", problem: troubleOf(failure), passing: false });
+    if (failure) return this.#conclude({ kind: "hindered", problem: concealedProblemOf(failure), passing: false });
     // No new version will come to end this, so it must count, or the table would wait for ever.
     const isUnsteady = outcome.kind === "rolled-back" && !signal.aborted && isUnchanged(root, this.delivery);
-    return this.#conclude(isUnsteady ? { kind: "faulted", problem: UNSTEADY } : outcome);
+    return this.#conclude(isUnsteady ? { kind: "failed", problem: UNSTEADY } : outcome);
   }
 
   #permit(intent: Intent | undefined): boolean {
@@ -129,7 +129,7 @@ class Attempt {
     }
 
     const { kind, problem } = outcome;
-    const isFailure = kind === "crashed" || kind === "faulted";
+    const isFailure = kind === "crashed" || kind === "failed";
     const faults = this.#progress.faults + Number(isFailure);
     this.#save({ faults, trouble: problem, ...(kind !== "killed" && { kills: 0 }) });
     if (isFailure && faults >= MOST_FAILURES[kind] && !(hasDied && intent && !intent.commit)) {

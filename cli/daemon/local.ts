@@ -5,8 +5,8 @@ import { isUnchanged } from "./folder/delivery.js";
 import type { Inbox, Waiting } from "./folder/inbox.js";
 import { loaderFor } from "./loader/choose.js";
 import type { Loader } from "./loader/loader.js";
+import { backOff } from "./problems.js";
 import type { Destination } from "./routes.js";
-import { backOff } from "./trouble.js";
 
 interface Hold {
   readonly problem: Problem;

@@ -7,11 +7,11 @@ import { openFolder } from "./folder/layout.js";
 import { Lease } from "./folder/lease.js";
 import { LocalDispatcher } from "./local.js";
 import type { Emit, WatchEvent, WatchOptions, WatchSummary } from "./options.js";
+import { concealedProblemOf } from "./problems.js";
 import { checkRoutes, type Router } from "./routes.js";
 import { recipeOf, type Settings, settingsFrom, validWatchOptions } from "./settings.js";
 import type { Line, Subject } from "./status/page.js";
 import type { StatusServer } from "./status/server.js";
-import { troubleOf } from "./trouble.js";
 
 const SHORTEST_REST_MS = 25;
 const LONGEST_REST_MS = 5000;
@@ -124,7 +124,7 @@ class Watcher implements Subject {
     });
     if (this.isStandingBy) return this.outage && !options.once ? this.#rest(LONGEST_REST_MS) : undefined;
     this.#emit({ type: "watching", folder, message: `watching ${folder}` });
-    const onError = (error: unknown): void => this.#emit({ type: "trouble", ...troubleOf(error) });
+    const onError = (error: unknown): void => this.#emit({ type: "trouble", ...concealedProblemOf(error) });
     const stopEvents = options.once ? undefined : ringOnEvents(this.#inbox, this.#alarm, onError);
     try {
       await this.#serve(dispatcher);
@@ -158,7 +158,7 @@ class Watcher implements Subject {
       await work();
       this.outage = undefined;
     } catch (error) {
-      const outage = troubleOf(error);
+      const outage = concealedProblemOf(error);
       if (outage.code !== this.outage?.code) this.#emit({ type: "trouble", ...outage });
       this.outage = outage;
     }

@@ -1,8 +1,8 @@
 import { rmSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import type { Intent } from "../folder/journal.js";
+import { concealedProblemOf } from "../problems.js";
 import { type Recipe, type Settings, settingsFrom } from "../settings.js";
-import { troubleOf } from "../trouble.js";
 import { FileLoad } from "./load-file.js";
 import type { Task } from "./loader.js";
 import type { FromChild, ToChild } from "./messages.js";
@@ -27,7 +27,7 @@ async function start(recipe: Recipe): Promise<void> {
     new Worker(new URL("./watchdog.js", import.meta.url), { workerData }).unref();
     send({ type: "started" });
   } catch (error) {
-    send({ type: "started", problem: troubleOf(error) });
+    send({ type: "started", problem: concealedProblemOf(error) });
   }
 }
 

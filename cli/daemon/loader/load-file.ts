@@ -15,9 +15,9 @@ import {
 import { failedResult } from "../../failure.js";
 import { Report } from "../../report/index.js";
 import type { FileResult, Intent } from "../folder/journal.js";
+import { concealedProblemOf } from "../problems.js";
 import { conceal } from "../secrets.js";
 import type { Settings } from "../settings.js";
-import { troubleOf } from "../trouble.js";
 import type { Outcome, Task } from "./loader.js";
 
 const MOST_ERRORS = 1000;
@@ -106,10 +106,10 @@ export class FileLoad {
     return { commit: { loadId, result: this.#plain(result) } };
   }
 
-  /** The outcome of an error that is not, or not surely, the file's fault. */
+  /** The outcome of an error for which the file is not, or not surely, to blame. */
   async #excuse(error: unknown): Promise<Outcome | undefined> {
     const { signal, mode = "append" } = this.#options;
-    const problem = troubleOf(error, this.#options);
+    const problem = concealedProblemOf(error, this.#options);
     if (error instanceof StoreError && error.leftChanges) {
       // To append again would double the rows that stayed.
       return error.passing && mode !== "append" ? { kind: "hindered", problem, passing: true } : undefined;
@@ -117,7 +117,7 @@ export class FileLoad {
     if (signal?.aborted || problem.code === "source-changed") return { kind: "rolled-back" };
     if (error instanceof StoreError) {
       const mayBeFile = !error.passing && error.code === "store-failed" && this.#storeCalls.answered > 0;
-      return mayBeFile ? { kind: "faulted", problem } : { kind: "hindered", problem, passing: error.passing };
+      return mayBeFile ? { kind: "failed", problem } : { kind: "hindered", problem, passing: error.passing };
     }
     const isOfSetup = error instanceof UsageError && (await this.#comesWithoutFile(error));
     return isOfSetup ? { kind: "hindered", problem, passing: false } : undefined;

@@ -20,16 +20,16 @@ export type Outcome =
   | { readonly kind: "finished"; readonly result: FileResult; readonly report?: string }
   /** It was told to stop, or the file changed. Nothing landed. */
   | { readonly kind: "rolled-back" }
-  /** No fault of the file. If it is `passing`, the whole target is affected. */
+  /** The file is not to blame. If it is `passing`, the whole target is affected. */
   | { readonly kind: "hindered"; readonly problem: Problem; readonly passing: boolean }
   /** The store or the reader broke off, for a reason that may lie in the file. */
-  | { readonly kind: "faulted"; readonly problem: Problem }
+  | { readonly kind: "failed"; readonly problem: Problem }
   /** The loading process ended: by itself if it `crashed`, or from outside if it was `killed`. */
   | { readonly kind: "crashed" | "killed"; readonly problem: Problem };
 
 /** Loads one file at a time. */
 export interface Loader {
-  /** Throws if it cannot start, which is no file's fault. */
+  /** Throws if it cannot start, for which no file is to blame. */
   start(): Promise<void>;
   load(task: Task, supervisor: Supervisor): Promise<Outcome>;
   close(): Promise<void>;

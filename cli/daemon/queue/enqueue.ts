@@ -4,8 +4,8 @@ import type { DeliveryContext } from "../attempt.js";
 import { type Dispatcher, TRIES_IN_ONE_RUN } from "../dispatcher.js";
 import type { Inbox, Waiting } from "../folder/inbox.js";
 import { FORMAT_VERSION } from "../folder/layout.js";
+import { backOff } from "../problems.js";
 import { withoutSecrets } from "../secrets.js";
-import { backOff } from "../trouble.js";
 import { connect, QUEUE_NAME, type QueueKit, queueProblem } from "./connection.js";
 import { type FileJob, type Instructions, instructionsOf } from "./job.js";
 

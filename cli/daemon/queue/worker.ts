@@ -10,10 +10,10 @@ import { assertVersion, openFolder } from "../folder/layout.js";
 import { loaderFor } from "../loader/choose.js";
 import type { Loader } from "../loader/loader.js";
 import type { Emit, WatchOptions } from "../options.js";
+import { backOff, concealedProblemOf } from "../problems.js";
 import { checkRoutes, type Router } from "../routes.js";
 import { daemonOptionsOf, type Recipe, recipeOf, type Settings, settingsFrom } from "../settings.js";
 import type { StatusServer } from "../status/server.js";
-import { backOff, troubleOf } from "../trouble.js";
 import { connect, QUEUE_NAME, queueProblem } from "./connection.js";
 import { type FileJob, type Instructions, recipeFor } from "./job.js";
 
@@ -121,7 +121,7 @@ class Jobs {
 
   /** False if the job must come again. */
   async run(job: FileJob): Promise<boolean> {
-    const attempt = this.#attempt(job).catch((error: unknown) => troubleOf(error, this.options));
+    const attempt = this.#attempt(job).catch((error: unknown) => concealedProblemOf(error, this.options));
     this.#current = attempt;
     this.#problem = await attempt;
     if (this.#problem) this.emit({ type: "retrying", ...this.#problem, file: job.delivery?.name });

@@ -8,7 +8,7 @@ const LONGEST_PAUSE_MS = 30_000;
 const MOST_PARTS = 3;
 
 /** An error as one line for the log and the status page, with its cure and without secrets. */
-export function troubleOf(error: unknown, route: Partial<Route> = {}): Problem {
+export function concealedProblemOf(error: unknown, route: Partial<Route> = {}): Problem {
   const problem = problemOf(error);
   const { problems = [], hint } = error instanceof TabliftError ? error : {};
   const parts = problems.slice(0, MOST_PARTS).map(problemLine);
