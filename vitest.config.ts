@@ -1,24 +1,42 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config";
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
+/** The long runs, which `npm run test:slow` takes: kills, soaks, and hundreds of starts of GDAL. */
+const SLOW = [
+  "test/crash/crash.test.ts",
+  "test/daemon/soak.test.ts",
+  "test/daemon/surviving.test.ts",
+  "test/filegdb/*.test.ts",
+];
+
+// Unit tests run on the source. The tests in test/ import "tablift", which is the built package.
+const alias = [
+  { find: /^#core$/, replacement: here("core/index.ts") },
+  { find: /^#core\/library$/, replacement: here("core/api/library.ts") },
+  { find: /^#library$/, replacement: here("plugins/index.ts") },
+  { find: /^tablift$/, replacement: here("dist/cli/index.js") },
+  { find: /^tablift\/plugin$/, replacement: here("dist/core/plugin.js") },
+  { find: /^tablift\/testing$/, replacement: here("dist/core/testing/index.js") },
+];
+
+function project(test: TestProjectInlineConfiguration["test"]): TestProjectInlineConfiguration {
+  // The time limits are generous, because they only have to catch a hang.
+  const limits = { testTimeout: 120_000, hookTimeout: 180_000 };
+  return { resolve: { alias }, test: { server: { deps: { external: [/\/dist\//] } }, ...limits, ...test } };
+}
+
 export default defineConfig({
-  resolve: {
-    // Unit tests run on the source. The tests in test/ import "tablift", which is the built package.
-    alias: [
-      { find: /^#core$/, replacement: here("core/index.ts") },
-      { find: /^#core\/library$/, replacement: here("core/api/library.ts") },
-      { find: /^#library$/, replacement: here("plugins/index.ts") },
-      { find: /^tablift$/, replacement: here("dist/cli/index.js") },
-      { find: /^tablift\/plugin$/, replacement: here("dist/core/plugin.js") },
-      { find: /^tablift\/testing$/, replacement: here("dist/core/testing/index.js") },
-    ],
-  },
   test: {
-    server: { deps: { external: [/\/dist\//] } },
-    // Generous, because a time limit here only has to catch a hang.
-    testTimeout: 120_000,
-    hookTimeout: 180_000,
+    // Many tests wait for a server or a child process, so a spare worker keeps the cores busy.
+    maxWorkers: availableParallelism() + 1,
+    projects: [
+      project({ name: "built", include: ["test/**/*.test.ts"], exclude: SLOW }),
+      // Most of these files take less time to run than the source takes to import, so they share their modules.
+      project({ name: "unit", include: ["{core,plugins,cli}/**/*.test.ts"], isolate: false }),
+      project({ name: "slow", include: SLOW }),
+    ],
   },
 });

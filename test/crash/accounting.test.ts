@@ -18,7 +18,7 @@ const scenario = fc.record({
   pieces: fc.array(piece, { minLength: 1, maxLength: 20, size: "max" }),
   mode: fc.constantFrom("append", "replace", "upsert"),
   onDuplicate: fc.constantFrom("reject", "first", "last"),
-  maxRejects: fc.constantFrom("all", "all", "2"),
+  maxRejects: fc.constantFrom("all", "all", 2),
 });
 
 /** Each label is unique, so that a stored row shows which line it came from. */
@@ -42,28 +42,34 @@ function expected(rows, { mode, onDuplicate }) {
   return { loaded, skipped, rejected: rows.length - loaded.length - skipped };
 }
 
+async function loadByCli(input, options) {
+  const flagOf = (name) => `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+  const flags = Object.entries(options).flatMap(([name, value]) => [flagOf(name), String(value)]);
+  return JSON.parse((await tablift(["load", input, "--json", ...flags])).stdout);
+}
+
 onEveryDatabase("Accounting", (db) => {
+  // The flags mean the same for every store, so one store is enough to pay for starting the CLI.
+  const run = db.name === "SQLite" ? loadByCli : load;
+
   test("read = loaded + rejected + skipped, and the table holds just the loaded rows", async () => {
     const property = fc.asyncProperty(scenario, async ({ pieces, mode, onDuplicate, maxRejects }) => {
       const old = OLD.map(([id, label]) => ({ id, label }));
       await load(old, { model: MODEL, to: db.url, table: "counted", mode: "replace" });
       const rows = rowsOf(pieces);
-      const cwd = scratch({ "rows.csv": toCsv(rows), "model.json": JSON.stringify(MODEL) });
-      const target = ["--to", db.url, "--table", "counted", "--mode", mode, "--on-duplicate", onDuplicate];
-      const rejects = ["--max-rejects", maxRejects, "--rejects", "rejects.ndjson"];
-      const run = await tablift(["load", "rows.csv", "--model", "model.json", "--json", ...target, ...rejects], {
-        cwd,
-      });
+      const folder = scratch({ "rows.csv": toCsv(rows), "model.json": JSON.stringify(MODEL) });
+      const [input, model, rejects] = ["rows.csv", "model.json", "rejects.ndjson"].map((name) => join(folder, name));
+      const options = { model, to: db.url, table: "counted", mode, onDuplicate, maxRejects, rejects };
+      const result = await run(input, options);
 
       const { loaded, skipped, rejected } = expected(rows, { mode, onDuplicate });
       const refused = rejected > Number(maxRejects);
       const counts = refused
         ? { status: "refused", loaded: 0, skipped: rows.length - rejected }
         : { status: "loaded", loaded: loaded.length, skipped };
-      expect(JSON.parse(run.stdout)).toMatchObject({ read: rows.length, rejected, ...counts });
+      expect(result).toMatchObject({ read: rows.length, rejected, ...counts });
       expect(await db.labels("counted")).toEqual(refused ? OLD : afterLoad(OLD, loaded, mode));
-      const path = join(cwd, "rejects.ndjson");
-      expect(existsSync(path) ? readFileSync(path, "utf8").trim().split("\n").length : 0).toBe(rejected);
+      expect(existsSync(rejects) ? readFileSync(rejects, "utf8").trim().split("\n").length : 0).toBe(rejected);
     });
     await fc.assert(property, { seed: 20260503, numRuns: 12, endOnFailure: true });
   });
