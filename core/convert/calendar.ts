@@ -20,8 +20,14 @@ export function isoDate(year: number, month: number, day: number): string | unde
 }
 
 export function addDays(date: string, days: number): string | undefined {
-  const moved = new Date(Date.parse(date) + days * DAY_MS);
-  return isoDate(moved.getUTCFullYear(), moved.getUTCMonth() + 1, moved.getUTCDate());
+  return instantAt(Date.parse(date) + days * DAY_MS)?.slice(0, 10);
+}
+
+/** The time in UTC, as ISO text with no zone, some milliseconds after 1970. Undefined outside the years 1 to 9999. */
+export function instantAt(milliseconds: number): string | undefined {
+  const date = new Date(milliseconds);
+  const year = date.getUTCFullYear();
+  return year >= 1 && year <= 9999 ? date.toISOString().replace(/(?:\.000)?Z$/, "") : undefined;
 }
 
 /** From 0 for Sunday. */

@@ -25,6 +25,8 @@ export class ValueProblem {
   ) {}
 }
 
+export const REQUIRED = new ValueProblem("required", "is required");
+
 /**
  * Converts a column of the source into a slot of `cells`, which have the same bytes, from the row `start` on.
  * @returns The first row that it leaves for `convert`, or else the number of rows.

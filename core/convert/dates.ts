@@ -7,7 +7,7 @@ import { type Ambiguity, SpellingDetector } from "./spelling.js";
 import { strptime } from "./strptime.js";
 import { offsetOf, readTime } from "./time-text.js";
 import { zoneNamed } from "./time-zone.js";
-import { instantText, scalarText } from "./typed-values.js";
+import { scalarText, storedText } from "./typed-values.js";
 
 const DAY_ORDER: Ambiguity<"dmy" | "mdy"> = {
   choices: ["dmy", "mdy"],
@@ -70,7 +70,7 @@ function dateReader(field: Field, context: ConvertContext, type: "date" | "datet
 }
 
 function readValue(value: Value, reader: DateReader): string | ValueProblem {
-  const stored = value instanceof TemporalValue ? value.text : instantText(value);
+  const stored = storedText(value);
   if (stored !== undefined) return readDateTime(stored).dmy ?? wrongType("is not a date from the years 1 to 9999");
   return reader.read(scalarText(value) ?? "");
 }

@@ -44,6 +44,17 @@ export function plainText(number: Digits, scale = fractionLength(number)): strin
   return scale === 0 ? sign + scaled : `${sign}${scaled.slice(0, -scale)}.${scaled.slice(-scale)}`;
 }
 
+/** The decimal that a whole number of tenths, hundredths and so on stands for. `scale` is at least 1. */
+export function scaledText(unscaled: bigint, scale: number): string {
+  const digits = String(unscaled < 0n ? -unscaled : unscaled);
+  return plainText({ negative: unscaled < 0n, digits, exponent: -scale }, scale);
+}
+
+/** Turns a bigint into a number if that is a safe integer, and leaves any other value as it is. */
+export function narrowInteger<Other>(value: bigint | Other): number | bigint | Other {
+  return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
 export function compareDecimals(left: string, right: string): number {
   const [a, b] = [digitsOf(left), digitsOf(right)];
   const scale = Math.max(fractionLength(a), fractionLength(b));

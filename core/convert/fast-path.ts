@@ -8,7 +8,7 @@ import { isFreeOfNoise } from "./typed-values.js";
 // Each function here takes the good values in their plainest spelling, and leaves the rest to the general converter.
 // They are separate closures so that the engine specialises each one for its type.
 
-type Convert = (value: Value | undefined) => Cell | ValueProblem;
+type Convert = Converter["convert"];
 
 function fastInteger({ low, high }: Range, { convert }: Converter): Convert {
   return (value) => {

@@ -1,12 +1,10 @@
 import type { Cell, Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import { compileConstraints } from "./constraints.js";
-import { type ConvertContext, type Converter, converterWith, ValueProblem } from "./converter.js";
+import { type ConvertContext, type Converter, converterWith, REQUIRED, ValueProblem } from "./converter.js";
 import { modelCell } from "./model-values.js";
 import { compilePreparation } from "./prepare.js";
 import { parserOf } from "./types.js";
-
-const REQUIRED = new ValueProblem("required", "is required");
 
 function emptyCell(field: Field): Cell | ValueProblem {
   const cell = modelCell(field, field.default ?? null);

@@ -6,7 +6,7 @@ import { parseShape } from "../geometry/parse.js";
 import { Route } from "../geometry/reproject.js";
 import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
-import { type ConvertContext, type Converter, ValueProblem } from "./converter.js";
+import { type ConvertContext, type Converter, REQUIRED, ValueProblem } from "./converter.js";
 import { fitShape } from "./fit-shape.js";
 import { compilePreparation } from "./prepare.js";
 
@@ -53,7 +53,7 @@ class GeometryConverter implements Converter {
     }
     const present = this.#prepare(value) ?? this.field.default ?? null;
     if (present instanceof ValueProblem) return present;
-    if (present === null) return this.field.constraints.required ? new ValueProblem("required", "is required") : null;
+    if (present === null) return this.field.constraints.required ? REQUIRED : null;
     try {
       const { geometry, crs } = parseShape(present);
       const fitted = fitShape(geometry, this.#spec);

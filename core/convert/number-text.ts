@@ -1,3 +1,4 @@
+import { escapeRegExp } from "../regexp.js";
 import type { DecimalMark } from "./converter.js";
 import type { Readings } from "./spelling.js";
 
@@ -20,10 +21,6 @@ const MAX_LENGTH = 2000;
 
 export function currencyIn(text: string): string | undefined {
   return CURRENCY.exec(text)?.[0];
-}
-
-function literal(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
 /** Whether the text around the digits makes them negative; undefined if it has no place around a number. */
@@ -50,7 +47,7 @@ function groupSeparators(decimalChar: string, groupChar: string | undefined): st
 
 /** Groups must be regular, so that `1,5` is never fifteen: in threes, or as India writes them. */
 function groupedDigits(separators: readonly string[], stated: boolean): string {
-  const patterns = separators.map(literal).flatMap((separator) => {
+  const patterns = separators.map(escapeRegExp).flatMap((separator) => {
     const threes = `[1-9]\\d{0,2}(?:${separator}\\d{3})+`;
     const lakhs = `[1-9]\\d?(?:${separator}\\d\\d)+${separator}\\d{3}`;
     return stated || separator === "," ? [threes, lakhs] : [threes];
@@ -59,7 +56,7 @@ function groupedDigits(separators: readonly string[], stated: boolean): string {
 }
 
 export function numberReader(decimalChar: string, groupChar?: string, around: Surroundings = "money"): NumberReader {
-  const mark = literal(decimalChar);
+  const mark = escapeRegExp(decimalChar);
   const grouped = groupedDigits(groupSeparators(decimalChar, groupChar), groupChar !== undefined);
   // A mark that is not taken as part of the number must not be dropped: ",5" and "Rs.500" are not 5 and 0.5.
   const whole = `(?:(${grouped})(?!\\d*[eE][+-]?\\d)|(\\d+)|(?<!\\p{L})(?=${mark}\\d))`;

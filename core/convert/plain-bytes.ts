@@ -5,12 +5,13 @@ import { POWERS_OF_TEN } from "./plain-text.js";
 
 const ZERO = 48;
 const MINUS = 45;
+const POINT = 46;
 const COLON = 58;
 const T = 84;
 const Z = 90;
 
 /** The value of up to 15 digits, with perhaps a minus and one decimal mark. NaN for any other text. */
-export function numberIn(bytes: Uint8Array, start: number, end: number, mark: number): number {
+export function numberIn(bytes: Uint8Array, start: number, end: number, mark = POINT): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
   if (end === first) return Number.NaN;
   let digits = 0;

@@ -1,4 +1,4 @@
-import { DAY_MS, pad } from "./calendar.js";
+import { DAY_MS, instantAt, pad } from "./calendar.js";
 import { ValueProblem } from "./converter.js";
 import { isoOffset, OFFSET } from "./time-text.js";
 
@@ -24,8 +24,8 @@ function withOffset(local: string, wallClock: number, offset: number): string | 
     return `${local}${offset < 0 ? "-" : "+"}${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}`;
   }
   // Before standard time, offsets had seconds, which a cell cannot spell. The same instant in UTC is exact.
-  const utc = new Date(wallClock - offset).toISOString();
-  return /^(?!0000)\d{4}-/.test(utc) ? `${utc.slice(0, 19)}${local.slice(19)}Z` : undefined;
+  const utc = instantAt(wallClock - offset);
+  return utc && `${utc}${local.slice(19)}Z`;
 }
 
 function namedZone(name: string): Zone {

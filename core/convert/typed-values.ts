@@ -55,3 +55,8 @@ export function instantText(value: unknown): string | undefined {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return undefined;
   return value.toISOString().replace(/\.?0*Z$/, "Z");
 }
+
+/** The text of a date or time that was stored as one. Undefined for any other value. */
+export function storedText(value: Value): string | undefined {
+  return value instanceof TemporalValue ? value.text : instantText(value);
+}

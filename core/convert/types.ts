@@ -2,6 +2,7 @@ import type { ColumnType } from "../contracts/table.js";
 import type { Cell, Value } from "../contracts/values.js";
 import { messageOf } from "../errors.js";
 import type { CustomFieldType, FieldTypeName } from "../model/definition.js";
+import { COLUMN_OF } from "../model/field-types.js";
 import type { Field } from "../model/model.js";
 import { booleanParser } from "./booleans.js";
 import { type ConvertContext, ValueProblem } from "./converter.js";
@@ -15,41 +16,36 @@ import { type Parser, wrongType } from "./parser.js";
 import { parseBinary, stringParser } from "./strings.js";
 import { guarded } from "./user-function.js";
 
-interface FieldType {
-  readonly column: ColumnType;
-  parser(field: Field, context: ConvertContext): Parser;
-}
-
 /** For values that a program or a model wrote, whose spelling owes nothing to the file's. */
 export const PLAIN_CONTEXT: ConvertContext = { decimal: "point", warn: () => undefined };
 
-const TYPES: Readonly<Record<FieldTypeName, FieldType>> = {
-  string: { column: "string", parser: stringParser },
-  any: { column: "string", parser: stringParser },
-  integer: { column: "integer", parser: integerParser },
-  number: { column: "number", parser: numberParser },
-  decimal: { column: "decimal", parser: decimalParser },
-  boolean: { column: "boolean", parser: booleanParser },
-  date: { column: "date", parser: dateParser },
-  time: { column: "time", parser: timeParser },
-  datetime: { column: "datetime", parser: datetimeParser },
-  year: { column: "integer", parser: () => ({ parse: parseYear }) },
-  yearmonth: { column: "string", parser: () => ({ parse: parseYearMonth }) },
-  duration: { column: "string", parser: () => ({ parse: parseDuration }) },
-  object: { column: "json", parser: () => ({ parse: parseObject }) },
-  array: { column: "json", parser: () => ({ parse: parseArray }) },
-  list: { column: "json", parser: parserOfList },
-  geopoint: { column: "string", parser: geopointParser },
-  geojson: { column: "json", parser: geojsonParser },
+const PARSERS: Readonly<Record<FieldTypeName, (field: Field, context: ConvertContext) => Parser>> = {
+  string: stringParser,
+  any: stringParser,
+  integer: integerParser,
+  number: numberParser,
+  decimal: decimalParser,
+  boolean: booleanParser,
+  date: dateParser,
+  time: timeParser,
+  datetime: datetimeParser,
+  year: () => ({ parse: parseYear }),
+  yearmonth: () => ({ parse: parseYearMonth }),
+  duration: () => ({ parse: parseDuration }),
+  object: () => ({ parse: parseObject }),
+  array: () => ({ parse: parseArray }),
+  list: parserOfList,
+  geopoint: geopointParser,
+  geojson: geojsonParser,
   // Shapes have a converter of their own.
-  geometry: { column: "geometry", parser: () => ({ parse: (value) => value }) },
+  geometry: () => ({ parse: (value) => value }),
 };
 
 function parserOfList(field: Field, context: ConvertContext): Parser {
   const { itemType = "string", delimiter = "," } = field;
   // Where commas part the items, they cannot be decimal marks too.
   const decimal = context.decimal ?? (delimiter === "," ? "point" : undefined);
-  const items = TYPES[itemType].parser({ ...field, format: undefined }, { ...context, decimal });
+  const items = PARSERS[itemType]({ ...field, format: undefined }, { ...context, decimal });
   return listParser(items, delimiter, itemType === "string");
 }
 
@@ -62,7 +58,7 @@ export function withoutFormat(field: Field): Field {
 function cellChecker(field: Field, type: ColumnType): Parser {
   if (type === "binary") return { parse: parseBinary };
   if (type === "json") return { parse: (value) => nestedProblem(value) ?? value };
-  return TYPES[type].parser(withoutFormat(field), { ...PLAIN_CONTEXT, dateOrder: "ymd" });
+  return PARSERS[type](withoutFormat(field), { ...PLAIN_CONTEXT, dateOrder: "ymd" });
 }
 
 /** Stores trust their cells, so what the user's function gives is held to the type that it claims. */
@@ -85,12 +81,12 @@ function customParser(field: Field, type: CustomFieldType): Parser {
 }
 
 export function parserOf(field: Field, context: ConvertContext): Parser {
-  return typeof field.type === "string" ? TYPES[field.type].parser(field, context) : customParser(field, field.type);
+  return typeof field.type === "string" ? PARSERS[field.type](field, context) : customParser(field, field.type);
 }
 
 export function columnTypeOf({ type, format }: Field): ColumnType {
   if (typeof type !== "string") return type.storedAs;
-  return type === "string" && format === "binary" ? "binary" : TYPES[type].column;
+  return type === "string" && format === "binary" ? "binary" : COLUMN_OF[type];
 }
 
 /** Whether blanks at the ends of a value are part of it. */

@@ -20,6 +20,8 @@ export const GEOMETRY_TYPES: readonly GeometryType[] = ["Geometry", ...SHAPE_TYP
 /** Each stands at the index of the thousands that it adds to a type's number in WKB. */
 export const DIMENSIONS: readonly Dimensions[] = ["XY", "XYZ", "XYM", "XYZM"];
 
+export const WGS_84 = "EPSG:4326";
+
 /** How deep collections may lie within collections. It keeps a damaged value from overflowing the stack. */
 export const MAX_DEPTH = 32;
 

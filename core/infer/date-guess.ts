@@ -1,11 +1,11 @@
-import { TemporalValue, type Value } from "../contracts/values.js";
+import type { Value } from "../contracts/values.js";
 import { type DateOrder, ValueProblem } from "../convert/converter.js";
 import { MAX_TEMPORAL_LENGTH } from "../convert/date-text.js";
 import { datetimeParser } from "../convert/dates.js";
 import type { Parser } from "../convert/parser.js";
 import { plainDate, plainDatetime } from "../convert/plain-text.js";
 import { offsetOf } from "../convert/time-text.js";
-import { instantText } from "../convert/typed-values.js";
+import { storedText } from "../convert/typed-values.js";
 import { type Guess, KeptAsText, type Typing, trialField } from "./guess.js";
 
 const YEAR = String.raw`(?:1[5-9]|2[01])\d\d`;
@@ -68,8 +68,4 @@ export class DateGuess implements Guess {
     this.#hasUnzoned ||= !isZoned;
     return true;
   }
-}
-
-function storedText(value: Value): string | undefined {
-  return value instanceof TemporalValue ? value.text : instantText(value);
 }

@@ -1,5 +1,6 @@
 import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
+import { WGS_84 } from "../geometry/shape.js";
 import type { FieldDefinition } from "../model/definition.js";
 import { distinctNames, foldName } from "../names.js";
 import { filled } from "./column-profile.js";
@@ -31,7 +32,7 @@ export class PointFinder {
     const all = [...fields.values()];
     if (!this.#isDegrees(x) || !this.#isDegrees(y) || all.some(({ type }) => type === "geometry")) return undefined;
     const name = distinctNames([...all.map((field) => field.name), "location"], foldName).at(-1) ?? "location";
-    return { name, type: "geometry", geometryType: "Point", crs: "EPSG:4326", point: { x: x.name, y: y.name } };
+    return { name, type: "geometry", geometryType: "Point", crs: WGS_84, point: { x: x.name, y: y.name } };
   }
 
   #isPlace(x: Value, y: Value): boolean {

@@ -1,6 +1,8 @@
-import { checkDefinition } from "./check-definition.js";
+import { isValueRecord } from "../contracts/values.js";
 import type { Check, FieldDefinition, ModelDefinition } from "./definition.js";
+import { modelRule } from "./grammar.js";
 import { ModelProblems } from "./problems.js";
+import { checkRelations } from "./relations.js";
 import type { RowOf } from "./row-of.js";
 
 type Keyed<Fields, Key> = { readonly fields: Fields; readonly primaryKey: Key };
@@ -24,4 +26,16 @@ export function defineModel(model: object): object {
   checkDefinition(model, problems);
   problems.conclude();
   return model;
+}
+
+/** Finds all that can be found without loading a library, and gives what is sound of the definition. */
+export function checkDefinition(given: unknown, problems: ModelProblems): ModelDefinition {
+  const wrapper = isValueRecord(given) && !given.fields && ["resources", "schema"].find((key) => key in given);
+  if (wrapper) {
+    problems.fail([wrapper], 'belongs to a data package or resource. Give only what is under one "schema".');
+    return { fields: [] };
+  }
+  const definition = modelRule(given, [], problems);
+  if (definition !== undefined) checkRelations(definition, problems);
+  return definition ?? { fields: [] };
 }

@@ -3,33 +3,30 @@ import { isValueRecord } from "../contracts/values.js";
 import type { CustomFieldType, FieldTypeName } from "./definition.js";
 import { either, name, oneOf, type Rule } from "./rules.js";
 
-/** The types that have a column of the same name. */
-const STORED_TYPES = [
-  "string",
-  "integer",
-  "number",
-  "decimal",
-  "boolean",
-  "date",
-  "time",
-  "datetime",
-  "geometry",
-] as const;
+/** The column that holds each type. */
+export const COLUMN_OF: Readonly<Record<FieldTypeName, ColumnType>> = {
+  string: "string",
+  integer: "integer",
+  number: "number",
+  decimal: "decimal",
+  boolean: "boolean",
+  date: "date",
+  time: "time",
+  datetime: "datetime",
+  geometry: "geometry",
+  year: "integer",
+  yearmonth: "string",
+  duration: "string",
+  object: "json",
+  array: "json",
+  list: "json",
+  geopoint: "string",
+  geojson: "json",
+  any: "string",
+};
 
-const COLUMN_TYPES: readonly ColumnType[] = [...STORED_TYPES, "binary", "json"];
-
-export const FIELD_TYPES: readonly FieldTypeName[] = [
-  ...STORED_TYPES,
-  "year",
-  "yearmonth",
-  "duration",
-  "object",
-  "array",
-  "list",
-  "geopoint",
-  "geojson",
-  "any",
-];
+export const FIELD_TYPES = Object.keys(COLUMN_OF) as FieldTypeName[];
+const COLUMN_TYPES: readonly ColumnType[] = [...new Set(Object.values(COLUMN_OF)), "binary"];
 
 /** What SQL and programming languages call our types. */
 const ALIASES = new Map(

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { checkDefinition } from "../model/check-definition.js";
 import { isValidator } from "../model/checks.js";
+import { checkDefinition } from "../model/define.js";
 import type { ModelDefinition } from "../model/definition.js";
 import type { CheckedModel } from "../model/model.js";
 import { normalize } from "../model/normalize.js";

@@ -1,5 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { ExactNumber, type Value } from "../contracts/values.js";
+import { narrowInteger } from "../convert/digits.js";
 import { messageOf, type Problem } from "../errors.js";
 import { badModel, type Path } from "../model/problems.js";
 import { Unquoted } from "../model/rules.js";
@@ -56,8 +57,7 @@ function isAmbiguous(value: unknown, source: string): value is number | bigint |
 }
 
 function exactValue(value: number | bigint | boolean | null, source: string): Value {
-  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (typeof value !== "number" || String(value) === source) return value;
+  if (typeof value !== "number" || String(value) === source) return narrowInteger(value);
   const [, sign, whole, fraction = "", exponent = ""] = /^(?:\+|(-))?0*(\d*)\.?(\d*?)0*(e.+)?$/i.exec(source) ?? [];
   const digits = `${whole ?? ""}${fraction}`.replace(/^0+/, "");
   if (digits.length <= 15) return value;

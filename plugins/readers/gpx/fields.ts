@@ -1,7 +1,4 @@
-import type { Value } from "#core";
-import { asNumber, asTime, childText, type ParsedElement } from "../xml/index.js";
-
-export type Field = readonly [name: string, value: Value];
+import { asNumber, asTime, childText, type Field, type ParsedElement } from "../xml/index.js";
 
 const NUMBERS = /^(?:ele|magvar|geoidheight|sat|[hvp]dop|ageofdgpsdata|dgpsid|number|course|speed)$/;
 const POINTS = new Set(["rtept", "trkseg"]);

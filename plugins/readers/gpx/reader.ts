@@ -1,24 +1,21 @@
-import { DataError, type Geometry, type Part, type Position, type ReadContext, type Source } from "#core";
+import { badGeometry, type Geometry, type Part, type Position, type ReadContext, type Source } from "#core";
 import {
   childrenNamed,
   type Feature,
+  type Field,
   layerBatches,
   type ParsedElement,
   parseDocument,
   toCoordinate,
 } from "../xml/index.js";
-import { type Field, fieldsOf } from "./fields.js";
+import { fieldsOf } from "./fields.js";
 
-const DEFERRED = { records: ["wpt", "rtept", "trkpt"], markup: ["desc", "cmt"] };
+const GPX = { name: "GPX", roots: ["gpx"], records: ["wpt", "rtept", "trkpt"], markup: ["desc", "cmt"] };
 
 /** The layers that GDAL has, without the empty ones. */
 export async function open(source: Source, context: ReadContext): Promise<Part[]> {
-  const root = await parseDocument(source, context, DEFERRED);
+  const root = await parseDocument(source, context, GPX);
   if (!root) return [];
-  if (root.name !== "gpx") {
-    const hint = "Read it with --format xml.";
-    throw new DataError("unsupported-file", `its root element is <${root.name}>, so it is not GPX`, { hint });
-  }
   const waypoints = named(root, "wpt");
   const routes = named(root, "rte");
   const tracks = named(root, "trk");
@@ -46,7 +43,7 @@ function named(parent: ParsedElement, name: string): ParsedElement[] {
 function positionOf({ attributes: { lon, lat } }: ParsedElement): Position {
   const position = [toCoordinate(lon), toCoordinate(lat)];
   if (!position.some(Number.isNaN)) return position;
-  throw new DataError("bad-geometry", `has a point whose lat and lon are "${lat ?? ""}" and "${lon ?? ""}"`);
+  throw badGeometry(`has a point whose lat and lon are "${lat ?? ""}" and "${lon ?? ""}"`);
 }
 
 function pointFeature(point: ParsedElement, place: readonly Field[]): Feature {

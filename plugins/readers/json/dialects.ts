@@ -3,13 +3,15 @@ import {
   fromEsriJson,
   fromGeoJson,
   type Geometry,
+  instantAt,
   isShapeType,
   isValueRecord,
   TemporalValue,
+  toJson,
   type Value,
   type ValueRecord,
+  WGS_84,
 } from "#core";
-import { crsOfGeoJson, WGS84 } from "./geojson.js";
 import { dig, isList, toMembers } from "./objects.js";
 
 export type Envelope = ReadonlyMap<string, Value>;
@@ -60,9 +62,8 @@ function isGeoJsonFeature(object: ValueRecord): boolean {
 }
 
 function isBareGeometry(object: ValueRecord): boolean {
-  const hasType = isShapeType(object.type);
   const hasParts = "coordinates" in object || "geometries" in object;
-  return hasType && hasParts && Object.keys(object).every((key) => GEOMETRY_KEYS.has(key));
+  return isShapeType(object.type) && hasParts && Object.keys(object).every((key) => GEOMETRY_KEYS.has(key));
 }
 
 function geoJson(first: ValueRecord | undefined, envelope: Envelope): Dialect {
@@ -71,7 +72,7 @@ function geoJson(first: ValueRecord | undefined, envelope: Envelope): Dialect {
   return {
     featureKeys: new Set(["id", "properties", "geometry", ...GEOMETRY_KEYS]),
     hasShapes: true,
-    crs: crsOfGeoJson(envelope.get("crs")) ?? (first && ownCrs(first)) ?? WGS84,
+    crs: crsOfGeoJson(envelope.get("crs")) ?? (first && ownCrs(first)) ?? WGS_84,
     isFeature: (object) => "geometry" in object || "properties" in object || isBareGeometry(object),
     attributes({ properties = null }): { names: string[]; values: Value[] } {
       if (isValueRecord(properties)) return toMembers(properties);
@@ -126,9 +127,20 @@ function esriJson(first: ValueRecord | undefined, envelope: Envelope): Dialect |
 /** What is no instant in the years 1 to 9999 stays as it is, for the model to refuse. */
 function fromEpoch(milliseconds: Value): Value {
   if (typeof milliseconds !== "number" || !Number.isInteger(milliseconds)) return milliseconds;
-  const date = new Date(milliseconds);
-  const year = date.getUTCFullYear();
-  return year >= 1 && year <= 9999 ? new TemporalValue(date.toISOString().replace(".000Z", "Z")) : milliseconds;
+  const instant = instantAt(milliseconds);
+  return instant === undefined ? milliseconds : new TemporalValue(`${instant}Z`);
+}
+
+/** The code in the `crs` member of GeoJSON's 2008 edition. What cannot be made out is kept, for the look-up to refuse. */
+function crsOfGeoJson(crs: Value | undefined): string | undefined {
+  if (crs === undefined || crs === null) return undefined;
+  const code = dig(crs, "properties", "code");
+  const name = dig(crs, "properties", "name") ?? dig(crs, "properties", "urn") ?? dig(crs, "properties", "href") ?? crs;
+  if (typeof code === "number" || typeof code === "string") return `EPSG:${code}`;
+  if (typeof name !== "string") return toJson(name);
+  if (/[:/]CRS:?84h?$/i.test(name)) return WGS_84;
+  const match = /\b(EPSG|ESRI)(?:[:/][\d.]*[:/]|[:/]|\.xml#)(\d+)(?:\/\w*\/?)?$/i.exec(name);
+  return match ? `${match[1]?.toUpperCase()}:${match[2]}` : name;
 }
 
 /** Esri's own numbers start above the range that EPSG gives to coordinate systems. */

@@ -1,7 +1,7 @@
 // The parser takes three times as long over flat objects as one regular expression does. So once it has read such an
 // object, those that follow and are written the same way, but for their values, are matched directly.
 
-import type { Value } from "#core";
+import { escapeRegExp, type Value } from "#core";
 import { exactNumber } from "./numbers.js";
 import type { Members } from "./objects.js";
 import type { Records } from "./records.js";
@@ -62,7 +62,7 @@ export class FastPath {
     const ending = sample.slice(members.reduce((length, [member]) => length + member.length, 0));
     if (before === undefined || members.length !== names.length || !/^\s*\}$/.test(ending)) return undefined;
     const fixed = [...members.map(([, beforeValue = ""]) => beforeValue), ending];
-    const source = `${escaped(before)}${fixed.map(escaped).join(VALUE)}${depth === 0 ? String.raw`(?=\r?\n)` : ""}`;
+    const source = `${escapeRegExp(before)}${fixed.map(escapeRegExp).join(VALUE)}${depth === 0 ? String.raw`(?=\r?\n)` : ""}`;
     const [linesBefore, linesInside] = [countLines(before), countLines(sample)];
     return { pattern: new RegExp(source, "y"), names, linesBefore, linesInside, depth };
   }
@@ -99,10 +99,6 @@ function parsed(text: string): Value {
     default:
       return text.length <= SHORT_NUMBER ? Number(text) : exactNumber(text);
   }
-}
-
-function escaped(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, String.raw`\$&`);
 }
 
 function countLines(text: string): number {

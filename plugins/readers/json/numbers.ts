@@ -1,4 +1,4 @@
-import { ExactNumber } from "#core";
+import { digitsOf, ExactNumber } from "#core";
 
 /** BigInt takes more than linear time, so longer integers stay text. */
 const LONGEST_BIGINT = 1000;
@@ -18,13 +18,6 @@ function spellsDouble(text: string, double: number): boolean {
   const shortest = String(double);
   if (shortest === text) return true;
   if (!Number.isFinite(double)) return false;
-  const digits = significantDigits(text);
-  return digits === significantDigits(shortest) || digits === significantDigits(double.toPrecision(17));
-}
-
-function significantDigits(text: string): string {
-  const digits = text.replace(/[eE].*|[-.]/g, "").replace(/^0+/, "");
-  let end = digits.length;
-  while (digits[end - 1] === "0") end--;
-  return digits.slice(0, end);
+  const { digits } = digitsOf(text);
+  return digits === digitsOf(shortest).digits || digits === digitsOf(double.toPrecision(17)).digits;
 }

@@ -1,8 +1,7 @@
-import { DataError, isValueRecord, type ReadContext, toJson, type Value, type ValueRecord } from "#core";
+import { DataError, isValueRecord, type ReadContext, toJson, type Value, type ValueRecord, WGS_84 } from "#core";
 import { fromColumns, KEY_COLUMN } from "./columns.js";
 import { COLLECTION_KEYS, dialectOf, type Envelope, statedCrs } from "./dialects.js";
 import { Features } from "./features.js";
-import { WGS84 } from "./geojson.js";
 import type { LeftOut } from "./left-out.js";
 import { dig, isList, type Members, toMembers, toObject } from "./objects.js";
 import type { Plan } from "./plan.js";
@@ -95,7 +94,7 @@ export class Records {
     const dialect = this.#features?.dialect;
     const crs = statedCrs(members);
     if (!dialect?.hasShapes || crs === dialect.crs || crs === statedCrs(this.plan.envelope)) return;
-    if (crs === undefined && dialect.crs === WGS84) return;
+    if (crs === undefined && dialect.crs === WGS_84) return;
     const hint = "Put each collection in a file of its own.";
     throw new DataError("mixed-crs", "its features are not all in one coordinate system", { at: `line ${line}`, hint });
   }

@@ -1,6 +1,6 @@
 // Written by hand because JSON.parse rounds long numbers, reorders integer-like keys and drops repeated ones.
 
-import { type ExactNumber, type Limits, limitExceeded } from "#core";
+import { type ExactNumber, type Limits, limitExceeded, POWERS_OF_TEN } from "#core";
 import { exactNumber } from "./numbers.js";
 
 const TAB = 0x09;
@@ -30,9 +30,8 @@ const RECORD_SEPARATOR = 0x1e;
 /** Follows the text. It is allowed nowhere in JSON, so every loop stops at it with no check of bounds. */
 export const SENTINEL = "\0";
 
-/** Any 15 digits are exact in a double, as are these powers, so one division rounds correctly. */
+/** Any 15 digits are exact in a double, as are the powers of ten, so one division rounds correctly. */
 const SAFE_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
 
 /** Thrown at the end of every piece of text, so it is not an Error: a stack trace would only cost time. */
 export class JsonSyntaxError {

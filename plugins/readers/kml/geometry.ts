@@ -1,4 +1,4 @@
-import { DataError, type Geometry, type Position } from "#core";
+import { badGeometry, type Geometry, type Position } from "#core";
 import { childNamed, childrenNamed, childText, type ParsedElement, toCoordinate } from "../xml/index.js";
 
 export const GEOMETRY_NAMES: ReadonlySet<string> = new Set([
@@ -27,7 +27,7 @@ function shapeOf(element: ParsedElement, seen: Position[]): Geometry {
   const position = (numbers: readonly (string | null)[]): Position => {
     const coordinates = numbers.map(toCoordinate);
     if (coordinates.length < 2 || coordinates.length > 3 || coordinates.some(Number.isNaN)) {
-      throw new DataError("bad-geometry", `has "${numbers.join(",").slice(0, 60)}" where longitude,latitude belongs`);
+      throw badGeometry(`has "${numbers.join(",").slice(0, 60)}" where longitude,latitude belongs`);
     }
     seen.push(coordinates);
     return coordinates;
@@ -36,7 +36,7 @@ function shapeOf(element: ParsedElement, seen: Position[]): Geometry {
   switch (element.name) {
     case "Point": {
       const [coordinates = [], another] = path(children);
-      if (another) throw new DataError("bad-geometry", "is a point with more than one position");
+      if (another) throw badGeometry("is a point with more than one position");
       return { type: "Point", coordinates };
     }
     case "LineString":

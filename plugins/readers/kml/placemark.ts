@@ -7,11 +7,10 @@ import {
   childrenNamed,
   childText,
   type Feature,
+  type Field,
   type ParsedElement,
 } from "../xml/index.js";
 import { GEOMETRY_NAMES, geometryOf } from "./geometry.js";
-
-type Field = readonly [name: string, value: Value];
 
 /** The types of each schema's fields, by the schema's id and by its name. */
 type Schemas = ReadonlyMap<string, ReadonlyMap<string, string>>;

@@ -1,10 +1,15 @@
-import { DataError, distinctNames, type Part, type ReadContext, type Source } from "#core";
+import { distinctNames, type Part, type ReadContext, type Source } from "#core";
 import type { LeftOut } from "../json/index.js";
 import { childNamed, childText, type Feature, layerBatches, type ParsedElement, parseDocument } from "../xml/index.js";
 import { featureOf, fieldTypes } from "./placemark.js";
 
 const CONTAINERS = new Set(["kml", "Document", "Folder"]);
-const DEFERRED = { records: ["Placemark", "Style", "StyleMap"], markup: ["description", "value", "SimpleData"] };
+const KML = {
+  name: "KML",
+  roots: [...CONTAINERS, "Placemark"],
+  records: ["Placemark", "Style", "StyleMap"],
+  markup: ["description", "value", "SimpleData"],
+};
 
 interface Layer {
   readonly name: string;
@@ -24,8 +29,8 @@ export async function open(source: Source, context: ReadContext): Promise<Part[]
   const documents = await documentsOf(source);
   const contents: Contents = { layers: [], schemas: new Map(), others: new Set() };
   for (const document of documents.values()) {
-    const root = await parseDocument(document, context, DEFERRED);
-    if (root) gather(checkedRoot(root), contents, documents);
+    const root = await parseDocument(document, context, KML);
+    if (root) gather(inContainer(root), contents, documents);
   }
   const { schemas, others } = contents;
   const filled = contents.layers.filter(({ placemarks }) => placemarks.length > 0);
@@ -49,12 +54,9 @@ async function documentsOf(source: Source): Promise<Map<string, Source>> {
   return new Map(members.sort(([a], [b]) => Number(b === "doc.kml") - Number(a === "doc.kml")));
 }
 
-function checkedRoot(root: ParsedElement): ParsedElement {
+function inContainer(root: ParsedElement): ParsedElement {
   if (CONTAINERS.has(root.name)) return root;
-  if (root.name === "Placemark")
-    return { name: "kml", attributes: {}, content: () => ({ children: [root], text: null }) };
-  const hint = "Read it with --format xml.";
-  throw new DataError("unsupported-file", `its root element is <${root.name}>, so it is not KML`, { hint });
+  return { name: "kml", attributes: {}, content: () => ({ children: [root], text: null }) };
 }
 
 function gather(container: ParsedElement, contents: Contents, documents: ReadonlyMap<string, Source>): void {

@@ -10,9 +10,8 @@ import {
   TabliftError,
   type Value,
   type ValueRecord,
+  WGS_84,
 } from "#core";
-
-const WGS_84 = "EPSG:4326";
 
 export interface GeoColumn extends GeometrySpec {
   readonly isPrimary: boolean;

@@ -3,7 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import type { LogicalType, SchemaElement, TimeUnit } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { ExactNumber, TemporalValue, type Value } from "#core";
+import { ExactNumber, instantAt, narrowInteger, scaledText, TemporalValue, type Value } from "#core";
 import { damaged } from "./errors.js";
 
 /** A value of one of Parquet's physical types. */
@@ -13,8 +13,6 @@ export type Decode = (raw: Raw) => Value;
 const FRACTION_DIGITS: Record<TimeUnit, number> = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 const JULIAN_DAY_OF_1970 = 2_440_588n;
 const NANOSECONDS_A_DAY = 86_400_000_000_000n;
-const FIRST_SECOND = Date.parse("0001-01-01T00:00:00Z") / 1000;
-const LAST_SECOND = Date.parse("9999-12-31T23:59:59Z") / 1000;
 const MAX_SCALE = 1000;
 
 /** What the annotations of the format's first version stand for. */
@@ -49,7 +47,9 @@ export function decoderOf(element: SchemaElement): Decode {
     case "TIMESTAMP":
       return (raw) => toTimestamp(toBigInt(raw), logical.unit, logical.isAdjustedToUTC);
     case "INTEGER":
-      return logical.isSigned ? plain : (raw): Value => plain(BigInt.asUintN(logical.bitWidth, toBigInt(raw)));
+      return logical.isSigned
+        ? narrowInteger
+        : (raw): Value => narrowInteger(BigInt.asUintN(logical.bitWidth, toBigInt(raw)));
     case "UUID":
       return (raw) => toHex(raw).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
     case "FLOAT16":
@@ -58,7 +58,7 @@ export function decoderOf(element: SchemaElement): Decode {
       return toDuration;
     default:
       if (element.type === "INT96") return fromInt96;
-      return element.type === "FLOAT" ? fromFloat : plain;
+      return element.type === "FLOAT" ? fromFloat : narrowInteger;
   }
 }
 
@@ -70,12 +70,6 @@ function logicalTypeOf({
 }: SchemaElement): LogicalType | undefined {
   if (logical_type) return logical_type;
   return converted_type === "DECIMAL" ? { type: "DECIMAL", precision, scale } : CONVERTED_TYPES[converted_type ?? ""];
-}
-
-function plain(raw: Raw): Value {
-  if (typeof raw !== "bigint") return raw;
-  const number = Number(raw);
-  return Number.isSafeInteger(number) ? number : raw;
 }
 
 function bytesOf(raw: Raw): Buffer {
@@ -100,9 +94,7 @@ function toBigInt(raw: Raw): bigint {
 }
 
 function toDecimal(unscaled: bigint, scale: number): Value {
-  if (scale === 0) return plain(unscaled);
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, "0");
-  return new ExactNumber(`${unscaled < 0n ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`);
+  return scale === 0 ? narrowInteger(unscaled) : new ExactNumber(scaledText(unscaled, scale));
 }
 
 /** The shortest decimal that is this 32-bit float: 0.1, and not 0.10000000149011612. */
@@ -117,9 +109,8 @@ function fromFloat(raw: Raw): number {
 
 /** A date outside the years 1 to 9999, which some systems use for infinity, is text that a date field rejects. */
 function toDate(raw: Raw): Value {
-  const seconds = Number(raw) * 86_400;
-  if (seconds < FIRST_SECOND || seconds > LAST_SECOND) return `${raw} days from 1970`;
-  return new TemporalValue(new Date(seconds * 1000).toISOString().slice(0, 10));
+  const midnight = instantAt(Number(raw) * 86_400_000);
+  return midnight === undefined ? `${raw} days from 1970` : new TemporalValue(midnight.slice(0, 10));
 }
 
 function toTimestamp(count: bigint, unit: TimeUnit, isUtc: boolean): Value {
@@ -127,9 +118,10 @@ function toTimestamp(count: bigint, unit: TimeUnit, isUtc: boolean): Value {
   const perSecond = 10n ** BigInt(digits);
   const fraction = ((count % perSecond) + perSecond) % perSecond;
   const seconds = Number((count - fraction) / perSecond);
-  if (seconds < FIRST_SECOND || seconds > LAST_SECOND) return `${seconds} seconds from 1970`;
+  const instant = instantAt(seconds * 1000);
+  if (instant === undefined) return `${seconds} seconds from 1970`;
   const fractionText = `.${String(fraction).padStart(digits, "0")}`.replace(/\.?0*$/, "");
-  return new TemporalValue(new Date(seconds * 1000).toISOString().slice(0, 19) + fractionText + (isUtc ? "Z" : ""));
+  return new TemporalValue(instant + fractionText + (isUtc ? "Z" : ""));
 }
 
 function toTime(count: bigint, unit: TimeUnit, isUtc: boolean): Value {

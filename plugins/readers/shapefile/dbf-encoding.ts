@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { chooseEncoding, DataError, type ReadContext } from "#core";
 import { declaredEncoding } from "./code-page.js";
 import { type DbfFile, DELETED, holdsText } from "./dbf-file.js";
+import { NAME_LIMIT } from "./dbf-header.js";
 import { type DecodeText, endOfText, endOfValue, fieldReader, isMemo, isText } from "./dbf-values.js";
 
 /** A name, a value or a run of records that is not all ASCII. */
@@ -12,7 +13,6 @@ interface Piece {
 }
 
 const LINE_END = Buffer.from("\n");
-const NAME_WIDTH = 10;
 const SURVEY_BYTES = 1024 * 1024;
 /** With this many bytes that continue a character, no code page has made valid UTF-8 by chance. */
 const CONVINCING = 20;
@@ -90,7 +90,7 @@ function wholeCharacters({ bytes, full }: Piece): Buffer {
 /** @param trustUtf8 A run of records that is valid UTF-8 as a whole is not split into values, which is far quicker. */
 async function* piecesOf(file: DbfFile, context: ReadContext, trustUtf8: boolean): AsyncGenerator<Piece[]> {
   const { fields, count, recordSize } = file.header;
-  const names = fields.map(({ name }) => ({ bytes: name, full: name.length >= NAME_WIDTH }));
+  const names = fields.map(({ name }) => ({ bytes: name, full: name.length >= NAME_LIMIT }));
   yield names.filter(({ bytes }) => !isAscii(bytes));
   const isAllText = fields.every(({ type }) => "CNFDL".includes(type));
   const step = Math.ceil(SURVEY_BYTES / recordSize);

@@ -24,6 +24,9 @@ export interface DbfHeader {
   readonly fields: readonly DbfField[];
 }
 
+/** The longest name that dBASE allows. */
+export const NAME_LIMIT = 10;
+
 const BLOCK_SIZE = 32;
 const END_OF_FIELDS = 0x0d;
 const VISUAL_FOXPRO = [0x30, 0x31, 0x32];

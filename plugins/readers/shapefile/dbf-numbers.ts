@@ -1,12 +1,10 @@
-import { ExactNumber, type Value } from "#core";
+import { ExactNumber, numberIn, type Value } from "#core";
 
 const SPACE = 0x20;
-const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 /** Any decimal of this many digits survives a trip through a double. */
 const SAFE_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 const NUMBER = /^([+-]?)(\d*)(?:[.,](\d*))?(e[+-]?\d{1,3})?$/i;
 /** A column with this many decimals holds doubles, and not amounts. */
 const DOUBLE_DECIMALS = 9;
@@ -18,33 +16,19 @@ const DOUBLE_DECIMALS = 9;
 export function quickNumber(bytes: Buffer, start: number, end: number): number | undefined {
   let first = start;
   while (first < end && bytes[first] === SPACE) first++;
-  if (bytes[first] !== MINUS) return unsignedNumber(bytes, first, end);
-  const size = unsignedNumber(bytes, first + 1, end);
-  return size && -size;
+  const number = numberIn(bytes, first, withoutFractionZeros(bytes, first, end));
+  // Adding zero turns -0 into 0.
+  return Number.isNaN(number) ? undefined : number + 0;
 }
 
-function unsignedNumber(bytes: Buffer, first: number, end: number): number | undefined {
-  let point = end;
-  // The digits so far without the point, and the same without the zeros that end its fraction.
-  let padded = 0;
-  let whole = 0;
-  let decimals = 0;
-  for (let at = first; at < end; at++) {
-    const digit = (bytes[at] ?? 0) - ZERO;
-    if (digit >= 0 && digit <= 9) {
-      padded = padded * 10 + digit;
-      if (digit === 0 && at > point) continue;
-      whole = padded;
-      decimals = Math.max(0, at - point);
-    } else if (bytes[at] === POINT && point === end) {
-      point = at;
-    } else {
-      return undefined;
-    }
-  }
-  if (point <= first || point - first + decimals > SAFE_DIGITS) return undefined;
-  // Both are exact, so the quotient is the nearest double.
-  return decimals === 0 ? whole : whole / (POWERS_OF_TEN[decimals] ?? 1);
+/** Where a number ends without the zeros that pad its fraction. One digit stays after the point. */
+function withoutFractionZeros(bytes: Buffer, first: number, end: number): number {
+  let last = end;
+  while (last > first && bytes[last - 1] === ZERO) last--;
+  if (last === end) return end;
+  let point = last - 1;
+  while (point >= first && bytes[point] !== POINT) point--;
+  return point < first ? end : Math.max(last, point + 2);
 }
 
 /** The value of a numeric field. Text that is no number is handed on as text, for the model to reject. */

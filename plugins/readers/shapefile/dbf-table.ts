@@ -1,11 +1,9 @@
 import type { ReadContext, Source, Value } from "#core";
 import { textDecoderOf } from "./dbf-encoding.js";
 import { DbfFile, DELETED, holdsText } from "./dbf-file.js";
+import { NAME_LIMIT } from "./dbf-header.js";
 import { type DecodeText, type FieldReader, fieldReader, isMemo } from "./dbf-values.js";
 import { damaged } from "./window.js";
-
-/** The most that dBASE allows. */
-export const NAME_LIMIT = 10;
 
 const END_OF_FILE = 0x1a;
 

@@ -1,4 +1,4 @@
-import { DataError, TemporalValue, type Value } from "#core";
+import { DataError, instantAt, isDay, NO_MARK, numberIn, scaledText, TemporalValue, type Value } from "#core";
 import type { DbfField } from "./dbf-header.js";
 import { parseNumber, quickNumber } from "./dbf-numbers.js";
 
@@ -19,7 +19,6 @@ type ValueReader = (block: Block, start: number, end: number) => Value;
 const SPACE = 0x20;
 const UNIX_EPOCH_JULIAN_DAY = 2_440_588;
 const DAY_MILLISECONDS = 86_400_000;
-const SHORT_MONTHS = [4, 6, 9, 11];
 const LOGICALS = new Map<string, boolean | null>([
   ...[..."TtYy1"].map((letter) => [letter, true] as const),
   ...[..."FfNn0"].map((letter) => [letter, false] as const),
@@ -112,24 +111,14 @@ function isPlain(byte: number): boolean {
 
 /** A date that is not in the calendar is handed on as text, for the model to reject. */
 function readDate({ bytes, text }: Block, start: number, end: number): Value {
-  const digits = end - start === 8 ? quickNumber(bytes, start, end) : undefined;
-  if (digits !== undefined && bytes[start] !== SPACE && isCalendarDate(digits)) {
+  const digits = end - start === 8 ? numberIn(bytes, start, end, NO_MARK) : Number.NaN;
+  if (isDay(Math.floor(digits / 10_000), Math.floor(digits / 100) % 100, digits % 100)) {
     return new TemporalValue(
       `${text.slice(start, start + 4)}-${text.slice(start + 4, start + 6)}-${text.slice(start + 6, end)}`,
     );
   }
   const written = text.slice(start, end).replaceAll("\0", " ").trim();
   return /^[0*\s]*$/.test(written) ? null : written;
-}
-
-function isCalendarDate(digits: number): boolean {
-  const year = Math.floor(digits / 10_000);
-  const month = Math.floor(digits / 100) % 100;
-  const day = digits % 100;
-  if (!Number.isInteger(digits) || year < 1 || month < 1 || month > 12 || day < 1) return false;
-  if (month !== 2) return day <= (SHORT_MONTHS.includes(month) ? 30 : 31);
-  const isLeap = year % (year % 100 === 0 ? 400 : 4) === 0;
-  return day <= (isLeap ? 29 : 28);
 }
 
 function readLogical({ text }: Block, start: number): Value {
@@ -140,19 +129,16 @@ function readLogical({ text }: Block, start: number): Value {
 
 /** In ten-thousandths. */
 function readCurrency({ bytes }: Block, start: number): Value {
-  const amount = bytes.readBigInt64LE(start);
-  const digits = String(amount < 0n ? -amount : amount).padStart(5, "0");
-  return parseNumber(`${amount < 0n ? "-" : ""}${digits.slice(0, -4)}.${digits.slice(-4)}`);
+  return parseNumber(scaledText(bytes.readBigInt64LE(start), 4));
 }
 
 /** A Julian day number, and milliseconds since midnight, in no time zone. */
 function readDateTime({ bytes, text }: Block, start: number, end: number): Value {
   const [day, milliseconds] = [bytes.readUInt32LE(start), bytes.readUInt32LE(start + 4)];
   if (day === 0 || text.slice(start, end).trim() === "") return null;
-  const moment = new Date((day - UNIX_EPOCH_JULIAN_DAY) * DAY_MILLISECONDS + milliseconds);
-  const year = moment.getUTCFullYear();
-  if (!(year >= 1 && year <= 9999 && milliseconds <= DAY_MILLISECONDS)) return `Julian day ${day}, ${milliseconds} ms`;
-  return new TemporalValue(moment.toISOString().replace(/(\.000)?Z$/, ""));
+  const moment = instantAt((day - UNIX_EPOCH_JULIAN_DAY) * DAY_MILLISECONDS + milliseconds);
+  const isValid = moment !== undefined && milliseconds <= DAY_MILLISECONDS;
+  return isValid ? new TemporalValue(moment) : `Julian day ${day}, ${milliseconds} ms`;
 }
 
 /** Four bytes in Visual FoxPro, and digits elsewhere. NaN if it is neither. */

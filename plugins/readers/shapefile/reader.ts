@@ -8,7 +8,8 @@ import {
   type UnreadableRecord,
   type Value,
 } from "#core";
-import { DbfTable, NAME_LIMIT } from "./dbf-table.js";
+import { NAME_LIMIT } from "./dbf-header.js";
+import { DbfTable } from "./dbf-table.js";
 import { type Layer, openLayer } from "./layer.js";
 import type { Decoded } from "./shapes.js";
 import { damaged } from "./window.js";

@@ -1,6 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import type { Database } from "better-sqlite3";
-import { ExactNumber, type ExistingColumn, TemporalValue, type UnreadableRecord, type Value } from "#core";
+import {
+  ExactNumber,
+  type ExistingColumn,
+  narrowInteger,
+  TemporalValue,
+  type UnreadableRecord,
+  type Value,
+} from "#core";
 import { quoteName } from "../../shared/sql/index.js";
 import type { GeometryColumn } from "../../shared/sqlite/flavor.js";
 
@@ -20,22 +27,17 @@ export function decoderFor({ type }: ExistingColumn, decodeShape: GeometryColumn
     return (value) => (value === null ? null : decodeShape(value instanceof Uint8Array ? value : `${value}`));
   switch (type) {
     case "boolean":
-      return (value) => (value === 0n || value === 1n ? value === 1n : plain(value));
+      return (value) => (value === 0n || value === 1n ? value === 1n : narrowInteger(value));
     case "date":
     case "time":
     case "datetime":
-      return (value) => (typeof value === "string" && TEMPORAL.test(value) ? temporal(value) : plain(value));
+      return (value) => (typeof value === "string" && TEMPORAL.test(value) ? temporal(value) : narrowInteger(value));
     case "decimal":
-      return (value) => (typeof value === "string" && DECIMAL.test(value) ? new ExactNumber(value) : plain(value));
+      return (value) =>
+        typeof value === "string" && DECIMAL.test(value) ? new ExactNumber(value) : narrowInteger(value);
     default:
-      return plain;
+      return narrowInteger;
   }
-}
-
-function plain(value: Stored): Value {
-  if (typeof value !== "bigint") return value;
-  const number = Number(value);
-  return Number.isSafeInteger(number) ? number : value;
 }
 
 /** SQLite's own functions put a space before the time, and a GeoPackage gives whole seconds three zeros. */

@@ -35,7 +35,11 @@ export function childText(children: readonly ParsedElement[], name: string): str
   return children.find((child) => child.name === name)?.content().text ?? null;
 }
 
-interface Deferred {
+/** One kind of XML document. */
+interface Vocabulary {
+  readonly name: string;
+  /** The elements that may be its root. */
+  readonly roots: readonly string[];
   /** The many small elements. They stay text until they are wanted, as a whole tree takes many times the file's size. */
   readonly records: readonly string[];
   /** Elements whose content is text even if it has tags in it. */
@@ -46,12 +50,15 @@ interface Deferred {
 export async function parseDocument(
   source: Source,
   context: ReadContext,
-  deferred: Deferred,
+  { name, roots, records, markup }: Vocabulary,
 ): Promise<ParsedElement | undefined> {
   const { limits } = context;
   if (source.size > limits["max-buffered-size"]) throw limitExceeded(limits, "max-buffered-size");
-  const skeleton = await readSkeleton(source, context, deferred.records);
-  return skeleton && new DocumentParser(skeleton, deferred.markup, context).parse(skeleton.outline).children[0];
+  const skeleton = await readSkeleton(source, context, records);
+  const root = skeleton && new DocumentParser(skeleton, markup, context).parse(skeleton.outline).children[0];
+  if (root === undefined || roots.includes(root.name)) return root;
+  const hint = "Read it with --format xml.";
+  throw new DataError("unsupported-file", `its root element is <${root.name}>, so it is not ${name}`, { hint });
 }
 
 /** A record that is only a place in the text until it is wanted. */

@@ -1,12 +1,14 @@
-import { DataError, type Geometry, type ReadContext, type RowBatch, toJson, type Value } from "#core";
+import { DataError, type Geometry, type ReadContext, type RowBatch, toJson, type Value, WGS_84 } from "#core";
 import { LeftOut, Table } from "../json/index.js";
 
 const SHAPE_COLUMN = "geometry";
 
+export type Field = readonly [name: string, value: Value];
+
 /** One feature of a KML or GPX layer. */
 export interface Feature {
   /** A name that is there twice is given a number. */
-  readonly fields: readonly (readonly [name: string, value: Value])[];
+  readonly fields: readonly Field[];
   /** Throws a DataError with the code `bad-geometry` for a bad one. */
   geometry(): Geometry | null;
 }
@@ -19,7 +21,7 @@ export async function* layerBatches(
   const leftOut = new LeftOut(context);
   const table = new Table(context);
   table.byLine = false;
-  table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: "EPSG:4326" };
+  table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: WGS_84 };
   for (const feature of features(leftOut)) {
     context.signal.throwIfAborted();
     const names = feature.fields.map(([name]) => (name === SHAPE_COLUMN ? `${SHAPE_COLUMN}_2` : name));

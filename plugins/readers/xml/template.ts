@@ -1,4 +1,4 @@
-import type { Value } from "#core";
+import { escapeRegExp, type Value } from "#core";
 import { dataAttributes, isBlank, type XmlElement } from "./element.js";
 import { withPredefined } from "./entities.js";
 import type { Keys } from "./values.js";
@@ -30,11 +30,11 @@ export class Template {
     private readonly children: readonly Field[],
   ) {
     this.keys = [...attributes, ...children].map(({ key }) => key);
-    const inTag = attributes.map((field) => `(?:${GAP}${escaped(field.name)}="${ATTRIBUTE_TEXT}")?`).join("");
-    const content = children.map((field) => `(?:${childPattern(escaped(field.name))}${SPACE})?`).join("");
+    const inTag = attributes.map((field) => `(?:${GAP}${escapeRegExp(field.name)}="${ATTRIBUTE_TEXT}")?`).join("");
+    const content = children.map((field) => `(?:${childPattern(escapeRegExp(field.name))}${SPACE})?`).join("");
     // Layout alone, with no child, could be the record's own text.
-    const body = `>(?:${SPACE}(?=<[^/]))?${content}</${escaped(name)}>`;
-    this.pattern = new RegExp(`${SPACE}<${escaped(name)}${inTag} ?(?:/>|${body})`, "y");
+    const body = `>(?:${SPACE}(?=<[^/]))?${content}</${escapeRegExp(name)}>`;
+    this.pattern = new RegExp(`${SPACE}<${escapeRegExp(name)}${inTag} ?(?:/>|${body})`, "y");
   }
 
   /** The values in a match, by the order of `keys`. Gives undefined if one has a reference that saxes must look up. */
@@ -94,8 +94,4 @@ function merged(known: readonly Field[], seen: readonly Field[]): Field[] {
 /** The first group holds the text, and the second matches an element that closes itself. */
 function childPattern(name: string): string {
   return `<${name}(?:>${TEXT}</${name}>|() ?/>)`;
-}
-
-function escaped(name: string): string {
-  return name.replaceAll(".", String.raw`\.`);
 }

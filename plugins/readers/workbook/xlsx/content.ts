@@ -1,4 +1,4 @@
-// What lies between the tags of a sheet: text and numbers.
+// What lies between the tags of a sheet, as text.
 
 import { isUtf8 } from "node:buffer";
 import { damaged } from "../faults.js";
@@ -9,10 +9,6 @@ const PHONETIC_RUN = keyOf("rPh");
 const NEEDS_DECODING = /[&<\r\uFFFD]/;
 const MARKUP = /<!\[CDATA\[(.*?)\]\]>|<!--.*?-->|<\?.*?\?>|&(#x[\da-fA-F]+|#\d+|[a-z]+);/gs;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
-const ZERO = 0x30;
-const MINUS = 0x2d;
-const POINT = 0x2e;
 
 export function textBetween(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString("utf8", start, end);
@@ -52,25 +48,4 @@ export function readRichText(tags: Tags): string | undefined {
     if (tags.name === TEXT && !tags.opens && !isPhonetic) text += textBetween(tags.bytes, tags.textStart, tags.textEnd);
   }
   return undefined;
-}
-
-/**
- * A number of up to 15 plain digits, or NaN for anything else. Both the digits and the power of ten are exact as
- * doubles, so their quotient is what `Number` would give.
- */
-export function shortNumber(bytes: Buffer, start: number, end: number): number {
-  const isNegative = bytes[start] === MINUS;
-  const first = isNegative ? start + 1 : start;
-  let digits = 0;
-  let point = -1;
-  for (let at = first; at < end; at++) {
-    const byte = bytes[at] ?? 0;
-    if (byte >= ZERO && byte <= ZERO + 9) digits = digits * 10 + (byte - ZERO);
-    else if (byte === POINT && point < 0) point = at;
-    else return Number.NaN;
-  }
-  const count = end - first - (point < 0 ? 0 : 1);
-  if (count < 1 || count > 15) return Number.NaN;
-  const number = point < 0 ? digits : digits / (POWERS_OF_TEN[end - point - 1] ?? Number.NaN);
-  return isNegative ? -number : number;
 }

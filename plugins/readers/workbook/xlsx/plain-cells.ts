@@ -1,11 +1,10 @@
 // Nearly every cell of a large sheet is written `<c r="C7" s="1" t="s"><v>15</v></c>`. Matching that four bytes at a
 // time, into packed rows, takes about a third less time than going tag by tag.
 
-import type { PackedRows, Value } from "#core";
+import { numberIn, type PackedRows, type Value } from "#core";
 import { GENERAL } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
 import type { SheetBuilder } from "../sheet-builder.js";
-import { shortNumber } from "./content.js";
 import type { Lookups } from "./lookups.js";
 
 const fourBytes = (text: string): number => Buffer.from(text).readInt32LE();
@@ -119,7 +118,7 @@ export class PlainCells {
 
   #setValue(into: number, start: number, end: number, type: number, style: number): boolean {
     const { bytes, lookups, builder } = this;
-    const short = shortNumber(bytes, start, end);
+    const short = numberIn(bytes, start, end);
     let value: Value | undefined;
     if (type === NUMBER_TYPE) {
       const number = Number.isNaN(short) ? parseNumber(bytes.toString("latin1", start, end)) : short;

@@ -1,10 +1,10 @@
-import { type GridChunk, type Limits, PackedRows } from "#core";
+import { type GridChunk, type Limits, numberIn, PackedRows } from "#core";
 import { damaged } from "../faults.js";
 import { GENERAL } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
 import { fromIsoText } from "../serial-dates.js";
 import type { SheetBuilder } from "../sheet-builder.js";
-import { readRichText, shortNumber, textBetween } from "./content.js";
+import { readRichText, textBetween } from "./content.js";
 import type { Lookups } from "./lookups.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { PlainCells } from "./plain-cells.js";
@@ -106,7 +106,7 @@ class RowScanner {
     const positions: number[] = [];
     const hasRoom = (): boolean => positions.length < rows.length && cells.characters < MOST_CHARACTERS;
     while (hasRoom() && tags.next() && tags.name === ROW && !tags.closes) {
-      const position = tags.find(REFERENCE) ? shortNumber(tags.bytes, tags.valueStart, tags.valueEnd) : Number.NaN;
+      const position = tags.find(REFERENCE) ? numberIn(tags.bytes, tags.valueStart, tags.valueEnd) : Number.NaN;
       const isPlain =
         Number.isInteger(position) &&
         position > this.#lastRow &&
@@ -127,7 +127,7 @@ class RowScanner {
     const { builder } = this;
     if (tags.name !== ROW || !tags.opens) throw damaged("something other than a row follows", builder.place());
     this.#isUnnumbered = !tags.find(REFERENCE);
-    builder.startRow(this.#isUnnumbered ? this.#lastRow + 1 : shortNumber(tags.bytes, tags.valueStart, tags.valueEnd));
+    builder.startRow(this.#isUnnumbered ? this.#lastRow + 1 : numberIn(tags.bytes, tags.valueStart, tags.valueEnd));
     const hidden = TRUE.includes(tags.keyword(HIDDEN));
     this.#column = -1;
     while (tags.name !== ROW || !tags.closes) {
@@ -148,7 +148,7 @@ class RowScanner {
     this.#column = tags.find(REFERENCE) ? this.#columnOf(tags) : this.#column + 1;
     if (tags.closes) return true;
     const type = tags.keyword(TYPE) || NUMBER_TYPE;
-    const style = tags.find(STYLE) ? shortNumber(tags.bytes, tags.valueStart, tags.valueEnd) : 0;
+    const style = tags.find(STYLE) ? numberIn(tags.bytes, tags.valueStart, tags.valueEnd) : 0;
     const content = this.#content;
     if (!this.#readContent(tags)) return false;
     if (content.inline !== undefined) this.builder.setText(this.#column, content.inline);
@@ -192,7 +192,7 @@ class RowScanner {
     let column = 0;
     // The low five bits of a letter are its place in the alphabet.
     for (; at < valueEnd && (bytes[at] ?? 0) >= 0x41; at++) column = column * 26 + ((bytes[at] ?? 0) & 0x1f);
-    const row = shortNumber(bytes, at, valueEnd);
+    const row = numberIn(bytes, at, valueEnd);
     if (this.#isUnnumbered) this.builder.position = row;
     this.#isUnnumbered = false;
     if (column === 0 || row !== this.builder.position) throw damaged("a cell is out of place", this.builder.place());
@@ -207,7 +207,7 @@ class RowScanner {
       this.#setSpelledValue(textBetween(bytes, start, end), type, style);
       return;
     }
-    let number: number | bigint = shortNumber(bytes, start, end);
+    let number: number | bigint = numberIn(bytes, start, end);
     if (Number.isNaN(number)) {
       const text = textBetween(bytes, start, end).trim();
       if (text === "") return;
