@@ -13,7 +13,7 @@ const Z = 90;
 /** The value of up to 15 digits, with perhaps a minus and one decimal mark. NaN for any other text. */
 export function numberIn(bytes: Uint8Array, start: number, end: number, mark = POINT): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
-  if (end === first) return Number.NaN;
+  if (end <= first) return Number.NaN;
   let digits = 0;
   let places = 0;
   for (let at = first; at < end; at++) {

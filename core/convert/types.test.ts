@@ -273,7 +273,8 @@ testCases([
     { type: "integer", transform: [(value) => JSON.parse(value).id] },
     [
       ['{"id":"7"}', 7],
-      ["{}", null],
+      ["{}", rejected("transform-failed")],
+      ['{"id":null}', null],
       ["", null],
       ["{", rejected("transform-failed")],
     ],
