@@ -1,7 +1,7 @@
 // The plainest spellings of numbers and dates, read from bytes. `plain-text.ts` reads them from strings.
 
 import { isDay } from "./calendar.js";
-import { POWERS_OF_TEN } from "./plain-text.js";
+import { MAX_PLAIN_LENGTH, POWERS_OF_TEN } from "./plain-text.js";
 
 const ZERO = 48;
 const MINUS = 45;
@@ -22,7 +22,7 @@ export function numberIn(bytes: Uint8Array, start: number, end: number, mark = P
     else if (byte === mark && places === 0 && at < end - 1) places = end - 1 - at;
     else return Number.NaN;
   }
-  if (digits >= 1e15 || end - start > POWERS_OF_TEN.length) return Number.NaN;
+  if (digits >= 1e15 || end - start > MAX_PLAIN_LENGTH) return Number.NaN;
   const size = places === 0 ? digits : digits / (POWERS_OF_TEN[places] ?? Number.NaN);
   return first === start ? size : -size;
 }

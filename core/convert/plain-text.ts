@@ -8,8 +8,13 @@ const COLON = 58;
 const T = 84;
 const FRACTION_AND_OFFSET = /^(?:(\.\d{0,8}[1-9])0{0,8}|\.0{1,9})?(Z|(?!-00:00)[+-](?:0\d|1[0-3]):[0-5]\d)?$/;
 
+/** A longer numeral could need a power of ten that no double holds exactly. */
+export const MAX_PLAIN_LENGTH = 23;
+
 /** These powers, and whole numbers of 15 digits, are exact doubles, so that one division rounds rightly. */
-export const POWERS_OF_TEN: Float64Array = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+export const POWERS_OF_TEN: Float64Array = Float64Array.from({ length: MAX_PLAIN_LENGTH }, (_, power) =>
+  Number(`1e${power}`),
+);
 
 /** Stands for the decimal mark while it is not known. */
 export const NO_MARK = -1;
@@ -18,7 +23,7 @@ export const NO_MARK = -1;
 export function plainNumber(text: string, mark: number): number {
   const { length } = text;
   const start = length > 0 && text.charCodeAt(0) === MINUS ? 1 : 0;
-  if (length === start || length > POWERS_OF_TEN.length) return Number.NaN;
+  if (length === start || length > MAX_PLAIN_LENGTH) return Number.NaN;
   let digits = 0;
   let places = 0;
   for (let index = start; index < length; index++) {
