@@ -23,6 +23,33 @@ const CORE_PACKAGES = [
   "yauzl",
 ];
 
+/** From the bottom up. A folder of core/ imports only from those before it, and a file that is not listed is a helper. */
+const LAYERS = [
+  "helpers",
+  "contracts",
+  "json.ts",
+  "registry.ts",
+  "plugin-options.ts",
+  "text",
+  "geometry",
+  "model",
+  "convert",
+  "resolve",
+  "grid",
+  "source",
+  "run.ts",
+  "reading",
+  "infer",
+  "rejects",
+  "plan",
+  "rows",
+  "load",
+  "api",
+  "testing",
+  "plugin.ts",
+  "index.ts",
+];
+
 function importsOf(workspace: string) {
   const files = readdirSync(join(ROOT, workspace), { recursive: true, encoding: "utf8" })
     .filter((file) => file.endsWith(".ts") && !/\.test(-support)?\.ts$|node_modules/.test(file))
@@ -69,4 +96,31 @@ test("a plugin imports the core's private entry, what is shared, and the index o
 test("the CLI imports the library's private entry alone", () => {
   const isAllowed = ({ name, path }) => (path ? path.startsWith("cli/") : !name.startsWith("#core"));
   expect(breaches("cli", isAllowed)).toEqual([]);
+});
+
+const sourceOf = (path: string) => path.replace(/\.js$/, ".ts");
+
+/** -1 for a folder that has no place among the layers. */
+function layerOf(path: string) {
+  const [, name] = sourceOf(path).split("/");
+  return name.endsWith(".ts") && !LAYERS.includes(name) ? 0 : LAYERS.indexOf(name);
+}
+
+test("no import in core points up a layer", () => {
+  const isAllowed = ({ file, path }) => layerOf(file) >= 0 && (!path || layerOf(path) <= layerOf(file));
+  expect(breaches("core", isAllowed)).toEqual([]);
+});
+
+test.each(["core", "plugins", "cli"])("no files in %s import each other in a cycle", (workspace) => {
+  const imports = importsOf(workspace).filter(({ path }) => path);
+  const cycles = [];
+  const visited = new Set();
+  function visit(file, trail) {
+    if (trail.includes(file)) cycles.push([...trail.slice(trail.indexOf(file)), file].join(" → "));
+    if (visited.has(file)) return;
+    visited.add(file);
+    for (const { path } of imports.filter((found) => found.file === file)) visit(sourceOf(path), [...trail, file]);
+  }
+  for (const { file } of imports) visit(file, []);
+  expect(cycles).toEqual([]);
 });
