@@ -66,7 +66,7 @@ export class Scanner {
     // DOS programs end a file with Ctrl-Z.
     if (bytes.at(-1) === CTRL_Z) bytes = bytes.subarray(0, -1);
     this.#end = isLineEnd(bytes.at(-1)) ? "closed" : "unclosed";
-    yield* this.#scan((bytes.at(-1) ?? LF) === LF ? bytes : Buffer.concat([bytes, Buffer.of(LF)]));
+    yield* this.#scan(this.#end === "closed" ? bytes : Buffer.concat([bytes, Buffer.of(LF)]));
   }
 
   /** Gives the start of the first record that needs more bytes. */
