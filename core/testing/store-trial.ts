@@ -22,7 +22,7 @@ export interface Step {
   readonly end?: "commit" | "abort";
 }
 
-/** One table in a fresh target, which is loaded as the writer would load it. */
+/** One table in a fresh target, which is loaded as the core would load it. */
 export class Trial {
   private constructor(
     private readonly store: Store,

@@ -5,7 +5,7 @@ export interface Dialect {
   quote(name: string): string;
   /** The table that a foreign key names, ready for SQL. */
   table(name: string): string;
-  /** A bound or choice of the column as SQL, or undefined if the database would not compare it as the writer does. */
+  /** A bound or choice of the column as SQL, or undefined if the database would not compare it as the core does. */
   literal(cell: Cell, column: Column): string | undefined;
   /** The function that counts the code points of a string, or the bytes of a binary value. */
   lengthFunction(column: Column): string;

@@ -39,18 +39,18 @@ export function isDenied(error: unknown): error is StoreError {
 
 export function badName(
   name: string,
-  fault: string,
+  problem: string,
   hint = "Choose another with --table, or in the model.",
 ): UsageError {
-  return new UsageError("bad-name", `the name ${JSON.stringify(name)} ${fault}`, { hint });
+  return new UsageError("bad-name", `the name ${JSON.stringify(name)} ${problem}`, { hint });
 }
 
 export function notATable(name: string): UsageError {
   return badName(name, "is that of a view or the like, not of a table", "Name the table itself with --table.");
 }
 
-export function badUrl(fault: string, hint: string): UsageError {
-  return new UsageError("bad-option", `the target URL ${fault}`, { hint });
+export function badUrl(problem: string, hint: string): UsageError {
+  return new UsageError("bad-option", `the target URL ${problem}`, { hint });
 }
 
 /** Splits a URL at its parameters. An unescaped password would be taken for a host, which error messages name. */

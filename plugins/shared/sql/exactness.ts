@@ -1,18 +1,18 @@
 // Servers round and cut without a word, so each value is held against its column before it is sent.
 
-import type { Cell, Geometry, Refusal } from "#core";
+import { type Cell, type Geometry, type Refusal, ValueProblem } from "#core";
 
-/** Why a column cannot hold a value as it is. */
-export class Unfit {
-  constructor(readonly message: string) {}
-
-  refusal(row: number, column: string): Refusal {
-    return { row, column, code: "store-limit", message: this.message };
-  }
+/** The problem of a value that its column cannot hold as it is. */
+export function storeLimit(message: string): ValueProblem {
+  return new ValueProblem("store-limit", message);
 }
 
-export function wouldChange(nativeType: string): Unfit {
-  return new Unfit(`cannot be held exactly by a column of type ${nativeType}`);
+export function refusalOf({ code, message }: ValueProblem, row: number, column: string): Refusal {
+  return { row, column, code, message };
+}
+
+export function wouldChange(nativeType: string): ValueProblem {
+  return storeLimit(`cannot be held exactly by a column of type ${nativeType}`);
 }
 
 /** A number or an integer as a double, unless that changes it. */
@@ -86,11 +86,11 @@ export function hasOffset(timeOrDatetime: string): boolean {
   return /(?:Z|[+-]\d\d:\d\d)$/.test(timeOrDatetime);
 }
 
-export const LACKS_OFFSET = new Unfit(
+export const LACKS_OFFSET: ValueProblem = storeLimit(
   "has no UTC offset, and its column holds values that have one; the field's `timezone` key gives it one",
 );
 
-export const HAS_OFFSET = new Unfit(
+export const HAS_OFFSET: ValueProblem = storeLimit(
   "has a UTC offset, and its column holds values that have none; " +
     "for a new column, the field's `timezone` key gives every value one",
 );

@@ -7,7 +7,7 @@ export interface EncodedRows {
   readonly count: number;
 }
 
-/** Sends the batches of one shape, which have the same columns and update the same ones. */
+/** Sends the batches of one layout, which have the same columns and update the same ones. */
 export interface Sender {
   readonly out: ByteBuffer;
   /** Writes one row to `out`, or refuses it, perhaps half way. */
@@ -16,7 +16,7 @@ export interface Sender {
   send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]>;
 }
 
-/** A third of what the writer lets wait, so that the next group is ready while the server takes one. */
+/** A third of what the core lets wait, so that the next group is ready while the server takes one. */
 const GROUP_BATCHES = 16;
 const GROUP_CELLS = 330_000;
 
@@ -42,9 +42,9 @@ export class WriteQueue {
   }
 
   write(sender: Sender, rows: PackedRows): Promise<readonly Refusal[]> {
-    const { indexes, unfit } = encodeFitting(sender, rows);
+    const { indexes, refused } = encodeFitting(sender, rows);
     const bytes = sender.out.take();
-    if (indexes.length === 0) return Promise.resolve(unfit);
+    if (indexes.length === 0) return Promise.resolve(refused);
     const group = this.groupFor(sender);
     const first = group.rowCount;
     group.batches.push({ bytes, count: indexes.length });
@@ -56,7 +56,7 @@ export class WriteQueue {
         const row = indexes[refusal.row - first];
         return row === undefined ? [] : [{ ...refusal, row }];
       });
-      return [...unfit, ...own].sort((a, b) => a.row - b.row);
+      return [...refused, ...own].sort((a, b) => a.row - b.row);
     });
   }
 
@@ -73,20 +73,20 @@ export class WriteQueue {
 }
 
 /** Gives the indexes of the rows that were written, and the refusals of those that do not fit their columns. */
-function encodeFitting(sender: Sender, rows: PackedRows): { indexes: number[]; unfit: Refusal[] } {
+function encodeFitting(sender: Sender, rows: PackedRows): { indexes: number[]; refused: Refusal[] } {
   const indexes: number[] = [];
-  const unfit: Refusal[] = [];
+  const refused: Refusal[] = [];
   for (let index = 0; index < rows.length; index++) {
     const start = sender.out.length;
     const refusal = sender.encodeRow(rows, index);
     if (refusal) {
       sender.out.length = start;
-      unfit.push(refusal);
+      refused.push(refusal);
     } else {
       indexes.push(index);
     }
   }
-  return { indexes, unfit };
+  return { indexes, refused };
 }
 
 /** Gives a batch's refusals once the steps before it have succeeded too. Unlike an `await`, it keeps no rows alive. */

@@ -83,13 +83,13 @@ export class Connection implements Queryable {
       this.#waiting.push(resolve);
       if (this.#ended !== undefined) this.#end(this.#ended);
     });
-    if ("fault" in reply) throw storeErrorOf(reply.fault, this.#context.target);
+    if ("error" in reply) throw storeErrorOf(reply.error, this.#context.target);
     return reply.result;
   }
 
   #end(message: string): void {
     this.#ended ??= message;
-    for (const settle of this.#waiting.splice(0)) settle({ fault: { code: "", message } });
+    for (const answer of this.#waiting.splice(0)) answer({ error: { code: "", message } });
   }
 }
 

@@ -6,13 +6,14 @@ import {
   type PackedRows,
   type Refusal,
   toJson,
+  ValueProblem,
 } from "#core";
-import { isFlat, Unfit } from "../sql/index.js";
+import { isFlat, refusalOf, storeLimit } from "../sql/index.js";
 import { type Affinity, affinityOf } from "./column-types.js";
 import type { SqlValue } from "./thread/packing.js";
 
 /** Turns a cell that is not null into what is bound. */
-export type Encoder = (cell: NonNullable<Cell>) => SqlValue | Unfit;
+export type Encoder = (cell: NonNullable<Cell>) => SqlValue | ValueProblem;
 
 /** What SQLite takes for a number when it is given as text. */
 const LOOKS_NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
@@ -29,7 +30,7 @@ export function encoderFor({ type, minimum, maximum }: Column, target: ExistingC
       return affinity === "real" ? exactReal : undefined;
     case "number":
       if (target.type === "integer") return wholeNumber;
-      // NaN is within no bound, so the writer has rejected it already.
+      // NaN is within no bound, so the core has rejected it already.
       return minimum === undefined && maximum === undefined ? realNumber : undefined;
     case "decimal":
       return (cell) => decimalNumber(String(cell), affinity);
@@ -54,7 +55,7 @@ function spelledOut(spell: (cell: Cell) => string, { maxLength, nativeType }: Ex
   if (maxLength === undefined) return spell;
   return (cell) => {
     const text = spell(cell);
-    return [...text].length <= maxLength ? text : new Unfit(`as text it is too long for ${nativeType}`);
+    return [...text].length <= maxLength ? text : storeLimit(`as text it is too long for ${nativeType}`);
   };
 }
 
@@ -62,28 +63,28 @@ export function flatOnly(encode: Encoder): Encoder {
   return (cell) => (isFlat(cell as Geometry) ? encode(cell) : NOT_FLAT);
 }
 
-const NOT_FLAT = new Unfit("has Z or M values, which the column does not hold");
-const ROUNDED = new Unfit("SQLite would round it to fit the column; a TEXT column would keep every digit");
-const NOT_WHOLE = new Unfit("the column holds whole numbers of up to 64 bits");
-const NOT_A_NUMBER = new Unfit("SQLite would store NaN as NULL");
+const NOT_FLAT = storeLimit("has Z or M values, which the column does not hold");
+const ROUNDED = storeLimit("SQLite would round it to fit the column; a TEXT column would keep every digit");
+const NOT_WHOLE = storeLimit("the column holds whole numbers of up to 64 bits");
+const NOT_A_NUMBER = storeLimit("SQLite would store NaN as NULL");
 
-function zeroOrOne(cell: Cell): SqlValue | Unfit {
-  return cell === 0 || cell === 1 ? cell : new Unfit("a boolean column holds only 0 and 1");
+function zeroOrOne(cell: Cell): SqlValue | ValueProblem {
+  return cell === 0 || cell === 1 ? cell : storeLimit("a boolean column holds only 0 and 1");
 }
 
-function exactReal(cell: Cell): SqlValue | Unfit {
+function exactReal(cell: Cell): SqlValue | ValueProblem {
   return typeof cell !== "bigint" || BigInt(Number(cell)) === cell ? Number(cell) : ROUNDED;
 }
 
-function realNumber(cell: Cell): SqlValue | Unfit {
+function realNumber(cell: Cell): SqlValue | ValueProblem {
   return typeof cell === "number" && !Number.isNaN(cell) ? cell : NOT_A_NUMBER;
 }
 
-function wholeNumber(cell: Cell): SqlValue | Unfit {
+function wholeNumber(cell: Cell): SqlValue | ValueProblem {
   return typeof cell === "number" && Number.isSafeInteger(cell) ? cell : NOT_WHOLE;
 }
 
-function decimalNumber(text: string, affinity: Affinity): SqlValue | Unfit {
+function decimalNumber(text: string, affinity: Affinity): SqlValue | ValueProblem {
   const plain = text.includes(".") ? text.replace(/\.?0*$/, "") : text;
   const whole = plain.includes(".") ? undefined : BigInt(plain);
   if (affinity !== "real" && whole !== undefined && BigInt.asIntN(64, whole) === whole) return whole;
@@ -95,12 +96,12 @@ function decimalNumber(text: string, affinity: Affinity): SqlValue | Unfit {
 }
 
 /** A numeric column makes a number of text that looks like one, which is harmless only if it reads back the same. */
-function numberProof(text: string, target: ExistingColumn): SqlValue | Unfit {
+function numberProof(text: string, target: ExistingColumn): SqlValue | ValueProblem {
   if (!LOOKS_NUMERIC.test(text)) return text;
   const isPlain = /^-?\d+(\.\d+)?$/.test(text);
   const number = isPlain ? decimalNumber(text, affinityOf(target.nativeType)) : undefined;
   if (number !== undefined && String(number) === text) return number;
-  return new Unfit(`SQLite would change this text to a number in a column of type ${target.nativeType}`);
+  return storeLimit(`SQLite would change this text to a number in a column of type ${target.nativeType}`);
 }
 
 export interface ColumnEncoder {
@@ -121,8 +122,8 @@ export function encodeRows(
     for (let row = 0, at = index; row < rows.length; row++, at += rows.width) {
       const cell = rows.get(at);
       const value = cell === null ? null : encode(cell);
-      if (!(value instanceof Unfit)) rows.set(at, value);
-      else if (!refusals.has(row)) refusals.set(row, value.refusal(row, name));
+      if (!(value instanceof ValueProblem)) rows.set(at, value);
+      else if (!refusals.has(row)) refusals.set(row, refusalOf(value, row, name));
     }
   }
   if (refusals.size === 0) return { rows, refusals: [] };

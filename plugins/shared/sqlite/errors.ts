@@ -1,5 +1,5 @@
 import { StoreError } from "#core";
-import type { Fault } from "./thread/row-writer.js";
+import type { SqliteError } from "./thread/row-writer.js";
 
 const HINTS: readonly (readonly [RegExp, string])[] = [
   [/^foreign key mismatch/, "A foreign key must refer to a primary or unique key: add a unique index to that table."],
@@ -8,7 +8,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Puts a failure of SQLite or of the file system into words for users. */
-export function storeErrorOf(cause: Fault, target: string): StoreError {
+export function storeErrorOf(cause: SqliteError, target: string): StoreError {
   const { code, message } = cause;
   if (/^SQLITE_(BUSY|LOCKED)/.test(code)) {
     const hint = "Close the program that has it open, or wait longer with -o lock-timeout=SECONDS.";

@@ -86,7 +86,7 @@ async function childrenOf(database: Queryable, table: string): Promise<string[]>
 interface LateCheck {
   readonly child: string;
   readonly key: Reference;
-  /** A temporary table of the values that had no parent before the load, and so are not its fault. */
+  /** A temporary table of the values that had no parent before the load, and so are not its doing. */
   readonly known: string;
 }
 

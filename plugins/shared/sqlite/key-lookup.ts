@@ -1,12 +1,12 @@
 import { type Cell, type Column, PackedRows, UsageError } from "#core";
 import { quoteName } from "../sql/index.js";
+import { encodersOf } from "./batch-writer.js";
 import type { Connection } from "./connection.js";
 import { describeTable } from "./describe.js";
 import { encodeRows } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
-import { Packer } from "./parcel.js";
+import { Packer } from "./packer.js";
 import { findEntry, matching, sameName } from "./sql.js";
-import { encodersOf } from "./table-writer.js";
 
 interface KeyQuery {
   readonly table: string;

@@ -1,12 +1,12 @@
 import { type ExistingTable, type LoadPlan, type LoadRequest, StoreError, UsageError } from "#core";
 import { quoteName } from "../sql/index.js";
+import { type BatchWriter, createBatchWriter } from "./batch-writer.js";
 import { type Connection, sqliteCodeOf } from "./connection.js";
 import { addColumnSql, assertColumnNames, createTableSql } from "./create-table.js";
 import { describeTable } from "./describe.js";
 import type { Flavor } from "./flavor.js";
 import { watchForeignKeys } from "./foreign-keys.js";
 import { findEntry, hasRows, type Queryable } from "./sql.js";
-import { createTableWriter, type TableWriter } from "./table-writer.js";
 import { softenTriggers } from "./triggers.js";
 
 const KEY_INDEX = "_tablift_upsert_key";
@@ -16,7 +16,7 @@ const CACHE_KIB = 8 * 1024;
 const INDEXED_CACHE_KIB = 32 * 1024;
 
 export interface PreparedTable {
-  readonly write: TableWriter;
+  readonly write: BatchWriter;
   /** Runs the checks that had to wait for the last row, and puts back what was changed for the time of the load. */
   finish(): Promise<void>;
 }
@@ -55,7 +55,7 @@ export async function prepareTable(
   const collates = /\bCOLLATE\b/i.test(sql);
   const guarded = await needsSavepoints(connection, table);
   return {
-    write: createTableWriter(
+    write: createBatchWriter(
       connection,
       { name: table, described, upsertKey, resolvesConflicts, collates, guarded },
       flavor,

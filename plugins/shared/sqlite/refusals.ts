@@ -1,10 +1,14 @@
 import type { Refusal } from "#core";
 import { quoteName } from "../sql/index.js";
 import { BROKEN_KEY, type Reference } from "./foreign-keys.js";
-import type { Fault } from "./thread/row-writer.js";
+import type { SqliteError } from "./thread/row-writer.js";
 
 /** Puts SQLite's reason for refusing a row into words, and finds the column that it is about. */
-export function explainFault({ code, message }: Fault, table: string, names: readonly string[]): Omit<Refusal, "row"> {
+export function explainRefusal(
+  { code, message }: SqliteError,
+  table: string,
+  names: readonly string[],
+): Omit<Refusal, "row"> {
   const detail = message.replace(/^[A-Z ]+ constraint failed: /, "");
   const listed = detail.startsWith(`${table}.`) ? detail.slice(table.length + 1).split(`, ${table}.`) : [];
   const [first] = listed;

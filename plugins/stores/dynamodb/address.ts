@@ -14,8 +14,8 @@ const REGION_IN_HOST = /^dynamodb(?:-fips)?\.([a-z\d-]+)\.(?:amazonaws\.com|api\
 /** Where DynamoDB Local listens. */
 const LOCAL_PORT = "8000";
 
-function badUrl(fault: string, hint = FORM): UsageError {
-  return new UsageError("bad-option", `the target URL ${fault}`, { hint });
+function badUrl(problem: string, hint = FORM): UsageError {
+  return new UsageError("bad-option", `the target URL ${problem}`, { hint });
 }
 
 export function addressOf({ target, options }: Pick<StoreContext, "target" | "options">): Address {

@@ -1,6 +1,6 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
-import { type Cell, type ColumnType, ExactNumber, isValueRecord, toText } from "#core";
-import { Unfit } from "../../shared/sql/index.js";
+import { type Cell, type ColumnType, ExactNumber, isValueRecord, toText, ValueProblem } from "#core";
+import { storeLimit } from "../../shared/sql/index.js";
 
 export type Item = Record<string, AttributeValue>;
 
@@ -29,20 +29,20 @@ function digitsOf(number: string): Digits | undefined {
   return { sign, digits: all.slice(first, end), power: whole.length - first - 1 + Number(exponent) };
 }
 
-function numberOf(text: string): AttributeValue | Unfit {
+function numberOf(text: string): AttributeValue | ValueProblem {
   const number = digitsOf(text);
-  if (!number) return new Unfit(`DynamoDB has no number ${text}`);
-  if (number.digits.length > MOST_DIGITS) return new Unfit(`has more than the ${MOST_DIGITS} digits DynamoDB keeps`);
+  if (!number) return storeLimit(`DynamoDB has no number ${text}`);
+  if (number.digits.length > MOST_DIGITS) return storeLimit(`has more than the ${MOST_DIGITS} digits DynamoDB keeps`);
   if (number.power >= LEAST_POWER && number.power <= GREATEST_POWER) return { N: text };
-  return new Unfit(`is outside DynamoDB's range, from 1e${LEAST_POWER} to under 1e${GREATEST_POWER + 1} in size`);
+  return storeLimit(`is outside DynamoDB's range, from 1e${LEAST_POWER} to under 1e${GREATEST_POWER + 1} in size`);
 }
 
 /** The attribute for a cell. JSON and shapes become maps and lists. */
-export function attributeOf(cell: Cell, type: ColumnType): AttributeValue | Unfit {
+export function attributeOf(cell: Cell, type: ColumnType): AttributeValue | ValueProblem {
   return type === "decimal" ? numberOf(toText(cell)) : nestedAttributeOf(cell, 1);
 }
 
-function nestedAttributeOf(value: Cell, level: number): AttributeValue | Unfit {
+function nestedAttributeOf(value: Cell, level: number): AttributeValue | ValueProblem {
   if (value === null) return { NULL: true };
   if (typeof value === "boolean") return { BOOL: value };
   if (typeof value === "number" || typeof value === "bigint" || value instanceof ExactNumber) {
@@ -50,14 +50,14 @@ function nestedAttributeOf(value: Cell, level: number): AttributeValue | Unfit {
   }
   if (value instanceof Uint8Array) return { B: value };
   if (!Array.isArray(value) && !isValueRecord(value)) return { S: toText(value) };
-  if (level >= MOST_LEVELS) return new Unfit(`is nested deeper than DynamoDB's ${MOST_LEVELS} levels`);
+  if (level >= MOST_LEVELS) return storeLimit(`is nested deeper than DynamoDB's ${MOST_LEVELS} levels`);
 
   const members: [string, AttributeValue][] = [];
   for (const [name, member] of Object.entries<Cell | undefined>(value as Record<string, Cell | undefined>)) {
     if (member === undefined) continue;
-    if (!isAttributeName(name)) return new Unfit(`has a member named "${name}", which cannot be sent to DynamoDB`);
+    if (!isAttributeName(name)) return storeLimit(`has a member named "${name}", which cannot be sent to DynamoDB`);
     const attribute = nestedAttributeOf(member, level + 1);
-    if (attribute instanceof Unfit) return attribute;
+    if (attribute instanceof ValueProblem) return attribute;
     members.push([name, attribute]);
   }
   return Array.isArray(value) ? { L: members.map(([, member]) => member) } : { M: Object.fromEntries(members) };

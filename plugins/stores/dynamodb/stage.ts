@@ -1,6 +1,6 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
-import { type Cell, type Column, type Mode, type Refusal, toText, type WriteBatch } from "#core";
-import { Unfit } from "../../shared/sql/index.js";
+import { type Cell, type Column, type Mode, type Refusal, toText, ValueProblem, type WriteBatch } from "#core";
+import { storeLimit } from "../../shared/sql/index.js";
 import { chunksOf, type KeySet } from "../../shared/staging/index.js";
 import { attributeOf, type Item, identityOf, isSameRow, only, sizeOf, sizeOfItem } from "./attributes.js";
 import type { Schema } from "./schema.js";
@@ -25,7 +25,8 @@ interface Candidate {
   readonly item: Item;
 }
 
-type Fault = Omit<Refusal, "row">;
+/** A refusal that has yet to be given its row. */
+type Reason = Omit<Refusal, "row">;
 
 export function keyOf(item: Item, { key }: Schema): Item {
   return only(item, (name) => key.includes(name));
@@ -49,7 +50,7 @@ export class Stage {
     const candidates: Candidate[] = [];
     for (const [row, cells] of batch.rows.entries()) {
       const item = this.#itemOf(cells, batch.columns);
-      if (Array.isArray(item)) refusals.push(...item.map((fault) => ({ ...fault, row })));
+      if (Array.isArray(item)) refusals.push(...item.map((reason) => ({ ...reason, row })));
       else candidates.push({ row, item });
     }
     const updates = this.mode === "upsert" ? batch.updates.filter((name) => !this.schema.key.includes(name)) : [];
@@ -58,8 +59,8 @@ export class Stage {
       const stored = await this.#storedItems(chunk);
       for (const { row, item } of chunk) {
         const key = identityOf(keyOf(item, this.schema));
-        const fault = this.#faultOf(item, stored.get(key), updates) ?? this.#claim(key);
-        if (fault) refusals.push({ ...fault, row });
+        const reason = this.#problemOf(item, stored.get(key), updates) ?? this.#claim(key);
+        if (reason) refusals.push({ ...reason, row });
         else edits.push({ item, updates, isStored: stored.has(key) });
       }
     }
@@ -67,31 +68,31 @@ export class Stage {
   }
 
   /** An empty cell makes no attribute, as an index takes no NULL in its key. */
-  #itemOf(cells: readonly Cell[], columns: readonly Column[]): Item | Fault[] {
+  #itemOf(cells: readonly Cell[], columns: readonly Column[]): Item | Reason[] {
     const item: Item = {};
-    const faults: Fault[] = [];
+    const reasons: Reason[] = [];
     for (const [index, column] of columns.entries()) {
       const cell = cells[index] ?? null;
       if (cell === null) continue;
       const attribute = this.#attributeOf(cell, column);
-      if (attribute instanceof Unfit)
-        faults.push({ column: column.name, code: "store-limit", message: attribute.message });
+      if (attribute instanceof ValueProblem)
+        reasons.push({ column: column.name, code: "store-limit", message: attribute.message });
       else item[column.name] = attribute;
     }
     for (const name of this.schema.key) {
-      if (Object.hasOwn(item, name) || faults.some(({ column }) => column === name)) continue;
-      faults.push({ column: name, code: "required", message: "is empty, but is in the table's key" });
+      if (Object.hasOwn(item, name) || reasons.some(({ column }) => column === name)) continue;
+      reasons.push({ column: name, code: "required", message: "is empty, but is in the table's key" });
     }
-    return faults.length > 0 ? faults : item;
+    return reasons.length > 0 ? reasons : item;
   }
 
-  #attributeOf(cell: Cell, { name, type }: Column): AttributeValue | Unfit {
+  #attributeOf(cell: Cell, { name, type }: Column): AttributeValue | ValueProblem {
     const key = this.schema.attributes.get(name);
     const attribute = key?.type === "S" ? { S: toText(cell) } : attributeOf(cell, type);
-    if (!key || attribute instanceof Unfit) return attribute;
+    if (!key || attribute instanceof ValueProblem) return attribute;
     const size = sizeOf(attribute);
     if (size > 0 && size <= key.mostBytes) return attribute;
-    return new Unfit(`takes ${size} bytes, and this key of DynamoDB's takes 1 to ${key.mostBytes}`);
+    return storeLimit(`takes ${size} bytes, and this key of DynamoDB's takes 1 to ${key.mostBytes}`);
   }
 
   async #storedItems(candidates: readonly Candidate[]): Promise<Map<string, Item>> {
@@ -103,7 +104,7 @@ export class Stage {
     return stored;
   }
 
-  #faultOf(item: Item, stored: Item | undefined, updates: readonly string[]): Fault | undefined {
+  #problemOf(item: Item, stored: Item | undefined, updates: readonly string[]): Reason | undefined {
     if (stored && this.mode === "append") {
       return isSameRow(item, stored) ? undefined : this.#duplicate("is already in the table, with other values");
     }
@@ -122,12 +123,12 @@ export class Stage {
     };
   }
 
-  /** The writer checks the model's key, but a model need not have one if the table exists. */
-  #claim(key: string): Fault | undefined {
+  /** The core checks the model's key, but a model need not have one if the table exists. */
+  #claim(key: string): Reason | undefined {
     return this.keys.add(key) ? undefined : this.#duplicate("is the table's key, and an earlier row has the same");
   }
 
-  #duplicate(message: string): Fault {
+  #duplicate(message: string): Reason {
     return { column: this.schema.key.join(", "), code: "duplicate-key", message };
   }
 }

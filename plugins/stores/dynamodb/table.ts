@@ -66,12 +66,12 @@ export class Table {
     return first.done === true;
   }
 
-  async #poll(isSettled: (table: TableDescription | undefined) => boolean): Promise<TableDescription | undefined> {
+  async #poll(isReady: (table: TableDescription | undefined) => boolean): Promise<TableDescription | undefined> {
     for (let waited = 0; waited < LONGEST_CREATION_MS; ) {
       const reply = await this.client
         .repeat((api, options) => api.describeTable({ TableName: this.name }, options))
         .catch(ignoring("ResourceNotFoundException"));
-      if (isSettled(reply?.Table)) return reply?.Table;
+      if (isReady(reply?.Table)) return reply?.Table;
       const pause = Math.min(10 + waited, LONGEST_POLL_MS);
       await sleep(pause, undefined, { signal: this.client.context.signal });
       waited += pause;

@@ -4,8 +4,8 @@ import { isLoopback } from "../../shared/staging/index.js";
 const FORM = "A layer's URL looks like https://HOST/…/rest/services/NAME/FeatureServer/0.";
 
 /** No message repeats the target, which may hold a secret. */
-function badUrl(fault: string, hint: string): UsageError {
-  return new UsageError("bad-option", `the target URL ${fault}`, { hint });
+function badUrl(problem: string, hint: string): UsageError {
+  return new UsageError("bad-option", `the target URL ${problem}`, { hint });
 }
 
 /** The layer's URL, without a last slash or any parameter. */

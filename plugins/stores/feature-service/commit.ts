@@ -4,7 +4,7 @@ import { BackOff, chunksOf, isUnconfirmed, Landing, type Rerun, type Spool } fro
 import { applyEdits, type Outcome } from "./apply-edits.js";
 import { IdSet } from "./id-set.js";
 import { can } from "./layer.js";
-import { type Finding, findAdditions } from "./reconcile.js";
+import { type Arrivals, findAdditions } from "./reconcile.js";
 import type { Service } from "./service.js";
 import { type Edit, featureBytesOf, type Target } from "./stage.js";
 import type { Key } from "./where.js";
@@ -12,8 +12,8 @@ import type { Key } from "./where.js";
 /** The commas between ids are escaped in a request's body. */
 const bytesOfId = (id: number): number => `${id}%2C`.length;
 
-/** The pauses between looks for a request that got no answer, as shares of the settle time. */
-const SETTLING = [1 / 7, 2 / 7, 4 / 7];
+/** The pauses between looks for a request that got no answer, as shares of the option `settle-time`. */
+const PAUSE_SHARES = [1 / 7, 2 / 7, 4 / 7];
 
 function isFailureOfWholeRequest(error: unknown): boolean {
   return error instanceof StoreError && error.code === "store-failed" && !error.passing && error.cause === undefined;
@@ -87,16 +87,16 @@ export class Commit {
   async #add(edits: readonly Edit[]): Promise<void> {
     const { request } = this.target;
     const backOff = new BackOff(request);
-    const doubts = this.#unanswered.length;
+    const position = this.#unanswered.length;
     for (let pending = edits; pending.length > 0; ) {
       request.signal.throwIfAborted();
       try {
         return await this.#record(await applyEdits(this.service, "adds", pending));
       } catch (error) {
         if (isUnconfirmed(error)) {
-          pending = await this.#reconcile(pending, error, SETTLING);
+          pending = await this.#reconcile(pending, error, PAUSE_SHARES);
           // However often it is sent, a request is in doubt once.
-          if (pending.length > 0) this.#unanswered[doubts] ??= pending;
+          if (pending.length > 0) this.#unanswered[position] ??= pending;
         } else if (isFailureOfWholeRequest(error)) {
           // It should have been rolled back, but the count of what landed must not rest on that.
           await this.#reconcile(pending, error, []);
@@ -116,8 +116,8 @@ export class Commit {
   /** Records the additions that landed without an answer, and gives the others. */
   async #reconcile(edits: readonly Edit[], cause: unknown, pauses: readonly number[]): Promise<readonly Edit[]> {
     const { ids, missing } = await this.#inDoubt(edits.length, async () => {
-      const finding = await this.#awaitArrival(edits, pauses);
-      if (!finding.isAmbiguous) return finding;
+      const arrivals = await this.#awaitArrival(edits, pauses);
+      if (!arrivals.isAmbiguous) return arrivals;
       const message = "a request was not confirmed, and its rows cannot be told from other new features in the layer";
       throw new StoreError("store-failed", message, { cause });
     });
@@ -126,18 +126,18 @@ export class Commit {
   }
 
   /** A gateway may give up on a request that the service goes on with. */
-  async #awaitArrival(edits: readonly Edit[], pauses: readonly number[]): Promise<Finding> {
+  async #awaitArrival(edits: readonly Edit[], pauses: readonly number[]): Promise<Arrivals> {
     const { options, signal } = this.target.request;
-    let finding = await this.#find(edits);
+    let arrivals = await this.#find(edits);
     for (const share of pauses) {
-      if (finding.missing.length === 0) break;
+      if (arrivals.missing.length === 0) break;
       await sleep(share * Number(options["settle-time"]) * 1000, undefined, { signal });
-      finding = await this.#find(edits);
+      arrivals = await this.#find(edits);
     }
-    return finding;
+    return arrivals;
   }
 
-  #find(edits: readonly Edit[]): Promise<Finding> {
+  #find(edits: readonly Edit[]): Promise<Arrivals> {
     return findAdditions(edits, (id) => this.#old.has(id) || this.#added.has(id), this.key, this.target);
   }
 

@@ -6,7 +6,7 @@ import {
   type GeometryType,
   resolveCrs,
 } from "#core";
-import { type Domains, domainFault } from "./domains.js";
+import { type Domains, domainProblem } from "./domains.js";
 import { type FieldType, typeOf } from "./field-types.js";
 import { type Attribute, fieldNamed, type Layer, type LayerField, spatialReferenceOf } from "./layer.js";
 
@@ -66,7 +66,7 @@ function limitsOf(field: LayerField, { type, range }: FieldType, domains: Domain
   const [minimum, maximum] = (domain?.range?.every(fits) ? domain.range : range) ?? [];
   const { defaultValue } = field;
   // Each subtype may have a default of its own, which only the service knows to apply.
-  const isConstant = fits(defaultValue) && !domains.subtypeField && !domainFault(defaultValue, field, domain);
+  const isConstant = fits(defaultValue) && !domains.subtypeField && !domainProblem(defaultValue, field, domain);
   return {
     maxLength,
     minimum,

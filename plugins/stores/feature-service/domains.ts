@@ -34,12 +34,12 @@ export class Domains {
   }
 
   /** What is wrong with a field's value in a feature that has these attributes, if anything. */
-  faultOf(field: LayerField, attributes: Attributes): string | undefined {
+  problemOf(field: LayerField, attributes: Attributes): string | undefined {
     const given = this.subtypeField && attributes[this.subtypeField.name];
     const subtype = given === undefined ? this.#defaultSubtype : given;
     const override = this.#overrides.get(String(subtype))?.get(field);
-    const fault = domainFault(attributes[field.name], field, override ?? this.#ownDomainOf(field));
-    return fault && override ? `${fault}, where ${this.subtypeField?.name} is ${subtype}` : fault;
+    const problem = domainProblem(attributes[field.name], field, override ?? this.#ownDomainOf(field));
+    return problem && override ? `${problem}, where ${this.subtypeField?.name} is ${subtype}` : problem;
   }
 
   #ownDomainOf(field: LayerField): Domain | undefined {
@@ -47,7 +47,7 @@ export class Domains {
   }
 }
 
-export function domainFault(value: Attribute | undefined, field: LayerField, domain?: Domain): string | undefined {
+export function domainProblem(value: Attribute | undefined, field: LayerField, domain?: Domain): string | undefined {
   const meaning = meaningOf(value, field);
   if (meaning === null || !domain) return undefined;
   const outside = `is outside the layer's domain "${domain.name ?? field.name}"`;

@@ -1,5 +1,14 @@
-import { type Cell, type Column, type Geometry, type Refusal, type StoreContext, toEsriJson, toText } from "#core";
-import { hasOffset, Unfit } from "../../shared/sql/index.js";
+import {
+  type Cell,
+  type Column,
+  type Geometry,
+  type Refusal,
+  type StoreContext,
+  toEsriJson,
+  toText,
+  ValueProblem,
+} from "#core";
+import { hasOffset, refusalOf, storeLimit } from "../../shared/sql/index.js";
 import { typeOf } from "./field-types.js";
 import { type Attribute, type Attributes, type Layer, type LayerField, spatialReferenceOf } from "./layer.js";
 
@@ -43,16 +52,16 @@ export class Encoder {
         continue;
       }
       const attribute = cell === null ? null : this.#attributeOf(cell, column);
-      if (attribute instanceof Unfit) refusals.push(attribute.refusal(row, column.name));
+      if (attribute instanceof ValueProblem) refusals.push(refusalOf(attribute, row, column.name));
       else attributes[column.name] = attribute;
     }
     return refusals.length > 0 ? refusals : { attributes, geometry };
   }
 
-  #attributeOf(cell: Cell, column: Column): Attribute | Unfit {
+  #attributeOf(cell: Cell, column: Column): Attribute | ValueProblem {
     const field = this.#fields.get(column.name);
     const type = field && typeOf(field);
-    if (!field || !type) return new Unfit("has no field in the layer that can be written");
+    if (!field || !type) return storeLimit("has no field in the layer that can be written");
     const attribute = type.encode(cell, { column, field, layer: this.layer });
     if (field.type === "esriFieldTypeDate" && typeof attribute === "number") this.#warnOfDate(cell, attribute, field);
     return attribute;

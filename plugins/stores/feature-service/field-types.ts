@@ -1,4 +1,4 @@
-import { type Cell, type Column, type ColumnType, toJson, toText } from "#core";
+import { type Cell, type Column, type ColumnType, toJson, toText, type ValueProblem } from "#core";
 import {
   asDouble,
   clockOf,
@@ -7,7 +7,7 @@ import {
   HAS_OFFSET,
   hasOffset,
   LACKS_OFFSET,
-  Unfit,
+  storeLimit,
 } from "../../shared/sql/index.js";
 import type { Attribute, Layer, LayerField } from "./layer.js";
 
@@ -23,23 +23,23 @@ export interface FieldType {
   readonly accepts: readonly ColumnType[];
   readonly range?: readonly [number, number];
   /** The attribute for a cell that is not null. */
-  encode(cell: Cell, to: Destination): Attribute | Unfit;
+  encode(cell: Cell, to: Destination): Attribute | ValueProblem;
   /** What equal attributes have in common, however the service spells them. The default is the attribute. */
   meaning?(attribute: string | number): string | number;
 }
 
 const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
 
-function encodeText(cell: Cell, { column, field }: Destination): string | Unfit {
+function encodeText(cell: Cell, { column, field }: Destination): string | ValueProblem {
   const text = column.type === "json" ? toJson(cell) : toText(cell);
-  if (text.includes("\0")) return new Unfit("has a NUL character, which ArcGIS cannot hold");
+  if (text.includes("\0")) return storeLimit("has a NUL character, which ArcGIS cannot hold");
   if (!field.length || field.length < 0 || text.length <= field.length) return text;
-  return new Unfit(`is ${text.length} UTF-16 units long, and the layer's field holds ${field.length}`);
+  return storeLimit(`is ${text.length} UTF-16 units long, and the layer's field holds ${field.length}`);
 }
 
-function encodeGuid(cell: Cell): string | Unfit {
+function encodeGuid(cell: Cell): string | ValueProblem {
   const digits = GUID.exec(toText(cell))?.[1];
-  return digits ? `{${digits.toUpperCase()}}` : new Unfit("is not a GUID");
+  return digits ? `{${digits.toUpperCase()}}` : storeLimit("is not a GUID");
 }
 
 /** A decimal passes if the double is printed with the same digits. */
@@ -55,7 +55,7 @@ function exactDouble(cell: Cell): number | undefined {
 function numeric(fits: (value: number) => boolean): FieldType["encode"] {
   return (cell, { field }) => {
     const value = exactDouble(cell);
-    return value !== undefined && fits(value) ? value : new Unfit(`cannot be held exactly by an ${field.type}`);
+    return value !== undefined && fits(value) ? value : storeLimit(`cannot be held exactly by an ${field.type}`);
   };
 }
 
@@ -65,7 +65,7 @@ function integer(least: number, most: number): FieldType {
 }
 
 /** A date is its midnight, and a time without an offset is read as UTC: the machine's zone plays no part. */
-function encodeDate(cell: Cell, { column, field, layer }: Destination): number | Unfit {
+function encodeDate(cell: Cell, { column, field, layer }: Destination): number | ValueProblem {
   const text = column.type === "date" ? `${cell}T00:00:00` : toText(cell);
   if (layer.datesInUnknownTimezone && hasOffset(text)) return HAS_OFFSET;
   const keepsSecondsOnly = field.precision === 0;
@@ -75,13 +75,13 @@ function encodeDate(cell: Cell, { column, field, layer }: Destination): number |
   return midnight + (clock.seconds - (clock.offset ?? 0)) * 1000 + clock.microseconds / 1000;
 }
 
-function encodeTime(cell: Cell): string | Unfit {
+function encodeTime(cell: Cell): string | ValueProblem {
   const text = toText(cell);
-  if (hasOffset(text)) return new Unfit("has a UTC offset, which a TimeOnly field cannot hold");
+  if (hasOffset(text)) return storeLimit("has a UTC offset, which a TimeOnly field cannot hold");
   return clockOf(text, 0) ? text.slice(0, 8) : tooFine("second");
 }
 
-function encodeTimestamp(cell: Cell): string | Unfit {
+function encodeTimestamp(cell: Cell): string | ValueProblem {
   const text = toText(cell);
   if (!hasOffset(text)) return LACKS_OFFSET;
   const clock = clockOf(text.slice(11), 3);
@@ -90,8 +90,8 @@ function encodeTimestamp(cell: Cell): string | Unfit {
   return `${text.slice(0, 19)}.${milliseconds}${text.endsWith("Z") ? "+00:00" : text.slice(-6)}`;
 }
 
-function tooFine(unit: string): Unfit {
-  return new Unfit(`is finer than a ${unit}, which the layer's field would cut off`);
+function tooFine(unit: string): ValueProblem {
+  return storeLimit(`is finer than a ${unit}, which the layer's field would cut off`);
 }
 
 const TEXT: FieldType = {

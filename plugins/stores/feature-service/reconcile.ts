@@ -6,7 +6,7 @@ import type { Edit, Target } from "./stage.js";
 import { identityOf, type Key } from "./where.js";
 
 /** What became of new features whose request got no answer. */
-export interface Finding {
+export interface Arrivals {
   /** The object ids of those that are in the layer. */
   readonly ids: readonly number[];
   readonly missing: readonly Edit[];
@@ -23,7 +23,7 @@ export async function findAdditions(
   isAccountedFor: (id: number) => boolean,
   key: Key | undefined,
   { layer, queries }: Target,
-): Promise<Finding> {
+): Promise<Arrivals> {
   const rows = edits.map((edit) => {
     const { attributes, geometry } = JSON.parse(edit.json) as Feature;
     return { edit, attributes, box: boxOf(geometry) };

@@ -4,7 +4,7 @@ import type { Attributes } from "./layer.js";
 import { identityOf, type Key, labelOf } from "./where.js";
 
 /**
- * Finds the keys that repeat within a load, as the layer compares them. The writer knows only the model's keys, and
+ * Finds the keys that repeat within a load, as the layer compares them. The core knows only the model's keys, and
  * takes two spellings of a GUID for two values; and nothing is in the layer to be looked up before the commit.
  */
 export class Repeats {

@@ -4,7 +4,7 @@ import { layerUrlOf } from "./address.js";
 
 export type Parameters = Readonly<Record<string, string>>;
 
-interface ServiceFault {
+interface ServiceError {
   readonly code?: number;
   readonly message?: string;
   readonly description?: string;
@@ -12,7 +12,7 @@ interface ServiceFault {
 }
 
 const CHECK_URL = "Check the layer's URL, and that the server can be reached from here.";
-const CERTIFICATE_FAULT = /CERT|SIGNATURE|^ERR_(?:SSL|TLS)/;
+const CERTIFICATE_ERROR = /CERT|SIGNATURE|^ERR_(?:SSL|TLS)/;
 
 /** One layer's REST endpoint. Every request is a POST, so that the token is in no URL. */
 export class Service {
@@ -46,7 +46,7 @@ export class Service {
   }
 
   /** The service's own words, less the token, which some servers repeat. */
-  wordsOf({ code, message, description, details }: ServiceFault): string {
+  wordsOf({ code, message, description, details }: ServiceError): string {
     const sentences = new Set([message, description, details].flat().filter(Boolean));
     let words = [code, ...sentences].join(" ").trim();
     const encoded = new URLSearchParams({ t: this.#token }).toString().slice("t=".length);
@@ -70,7 +70,7 @@ export class Service {
     } catch (error) {
       const cause = error instanceof Error && error.cause ? error.cause : error;
       const message = `the request to ${this.url.host} failed: ${messageOf(cause) || codeOf(cause)}`;
-      if (!CERTIFICATE_FAULT.test(codeOf(cause) ?? "")) throw PassingFailure.ofNetwork(message, cause, CHECK_URL);
+      if (!CERTIFICATE_ERROR.test(codeOf(cause) ?? "")) throw PassingFailure.ofNetwork(message, cause, CHECK_URL);
       const hint = "For a private certificate authority, name its certificate in NODE_EXTRA_CA_CERTS.";
       throw new StoreError("store-unreachable", message, { hint });
     } finally {
@@ -79,9 +79,9 @@ export class Service {
     }
   }
 
-  #failure(fault: ServiceFault, retryAfter: string | null): StoreError {
-    const code = Number(fault.code);
-    const words = this.wordsOf(fault);
+  #failure(error: ServiceError, retryAfter: string | null): StoreError {
+    const code = Number(error.code);
+    const words = this.wordsOf(error);
     const message = `the service answered ${words}`;
     if (code >= 300 && code < 400) {
       const hint = "Redirects are not followed, as they would pass the token on. Give the layer's final URL.";

@@ -83,10 +83,10 @@ export class Stage {
       const sent = stored ? this.#updateOf(feature, stored, batch) : this.#additionOf(feature);
       const json = JSON.stringify(sent);
       const bytes = new URLSearchParams({ "": `${json},` }).toString().length;
-      const faults = this.#faultsOf(sent, stored, bytes);
-      if (faults.length === 0) faults.push(...this.#repeats.claim({ ...stored?.attributes, ...sent.attributes }));
-      refusals.push(...faults.map((fault) => ({ ...fault, row })));
-      if (faults.length === 0) edits.push({ json, bytes, ordinal: this.#rows + row + 1, id: stored?.id });
+      const problems = this.#problemsOf(sent, stored, bytes);
+      if (problems.length === 0) problems.push(...this.#repeats.claim({ ...stored?.attributes, ...sent.attributes }));
+      refusals.push(...problems.map((problem) => ({ ...problem, row })));
+      if (problems.length === 0) edits.push({ json, bytes, ordinal: this.#rows + row + 1, id: stored?.id });
     }
     this.#rows += batch.rows.length;
     return { edits, refusals };
@@ -146,28 +146,28 @@ export class Stage {
     };
   }
 
-  #faultsOf(sent: Feature, stored: StoredFeature | undefined, bytes: number): Omit<Refusal, "row">[] {
+  #problemsOf(sent: Feature, stored: StoredFeature | undefined, bytes: number): Omit<Refusal, "row">[] {
     const { request, layer, domains, existing } = this.target;
-    const faults: Omit<Refusal, "row">[] = [];
+    const problems: Omit<Refusal, "row">[] = [];
     for (const { name, required, hasDefault } of existing.columns) {
       const value = sent.attributes[name];
       if (!required || (value === undefined ? stored || hasDefault : value !== null)) continue;
-      faults.push({ column: name, code: "required", message: "has no value, but the layer's field needs one" });
+      problems.push({ column: name, code: "required", message: "has no value, but the layer's field needs one" });
     }
     const withSubtype = { ...stored?.attributes, ...sent.attributes };
     for (const field of layer.fields) {
-      const message = sent.attributes[field.name] !== undefined && domains.faultOf(field, withSubtype);
-      if (message) faults.push({ column: field.name, code: "store-refused", message });
+      const message = sent.attributes[field.name] !== undefined && domains.problemOf(field, withSubtype);
+      if (message) problems.push({ column: field.name, code: "store-refused", message });
     }
     if (stored && sent.geometry && layer.allowGeometryUpdates === false) {
       const message = "the layer does not allow a feature's shape to be updated; --select can leave the shapes out";
-      faults.push({ code: "store-refused", message });
+      problems.push({ code: "store-refused", message });
     }
     if (bytes > featureBytesOf(request)) {
       const message = `the feature takes ${bytes} bytes, too many for one request; -o request-bytes=N allows more`;
-      faults.push({ code: "store-limit", message });
+      problems.push({ code: "store-limit", message });
     }
-    return faults;
+    return problems;
   }
 }
 

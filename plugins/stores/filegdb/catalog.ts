@@ -1,5 +1,5 @@
-import type { Cell } from "#core";
-import { badName, checkNotLedger, missingReference, Unfit } from "../../shared/sql/index.js";
+import { type Cell, ValueProblem } from "#core";
+import { badName, checkNotLedger, missingReference } from "../../shared/sql/index.js";
 import { describeLayer } from "./describe.js";
 import { type Folder, ORIGINAL } from "./folder.js";
 import type { Gdal } from "./gdal.js";
@@ -61,7 +61,7 @@ export class Catalog {
     return (cells): boolean => {
       const values = encoders.map((encode, index) => encode(cells[index] ?? null));
       // A value that the field cannot hold is in no row, and null matches none.
-      return find(values.map((value) => (value instanceof Unfit ? null : value))).length > 0;
+      return find(values.map((value) => (value instanceof ValueProblem ? null : value))).length > 0;
     };
   }
 }

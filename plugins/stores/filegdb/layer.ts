@@ -11,7 +11,7 @@ export interface Field {
   readonly kind: Kind;
   readonly column: ExistingColumn;
   readonly grid?: Grid;
-  /** Whether a Date field holds UTC or times without a zone. In a new field, its first datetime settles that. */
+  /** Whether a Date field holds UTC or times without a zone. In a new field, its first datetime decides that. */
   zone?: "utc" | "local";
   /** A Date field that may hold fractions of a second, which GDAL rounds as it reads. */
   readonly hasFractions?: boolean;

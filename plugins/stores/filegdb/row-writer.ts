@@ -1,5 +1,5 @@
-import type { Cell, Problem, Refusal, WriteBatch } from "#core";
-import { Unfit } from "../../shared/sql/index.js";
+import { type Cell, type Problem, type Refusal, ValueProblem, type WriteBatch } from "#core";
+import { refusalOf } from "../../shared/sql/index.js";
 import { type Field, type Layer, valueFields } from "./layer.js";
 import type { Stage } from "./stage.js";
 import { type Encoder, encoderFor, type Stored } from "./values.js";
@@ -16,7 +16,8 @@ export interface Destination {
   warn(warning: Problem): void;
 }
 
-type Fault = Omit<Refusal, "row">;
+/** A refusal that has yet to be given its row. */
+type Reason = Omit<Refusal, "row">;
 
 /** A row on its way, with a value for each of the layer's fields. */
 type Values = Stored[];
@@ -32,7 +33,7 @@ export class RowWriter {
   readonly #match: ((values: Values) => number[]) | undefined;
   readonly #isWritten: (id: number) => boolean;
   readonly #upsertKeyLabel: string | undefined;
-  readonly #checks: readonly ((values: Values, id: number | undefined) => Fault | undefined)[];
+  readonly #checks: readonly ((values: Values, id: number | undefined) => Reason | undefined)[];
 
   constructor({ stage, layer, keys, upsertKey, warn }: Destination, { columns, updates }: Omit<WriteBatch, "rows">) {
     const fields = [layer.fields[0], ...valueFields(layer)];
@@ -42,7 +43,7 @@ export class RowWriter {
       return { slot: fields.indexOf(field), name, encode: encoderFor(field, type, warn) };
     });
     const isAbsent = ({ column }: Field): boolean => !columns.some(({ name }) => name === column.name);
-    this.#defaults = fields.map((field) => (isAbsent(field) ? defaultOf(field, warn) : null));
+    this.#defaults = fields.map((field) => (isAbsent(field) ? deproblemOf(field, warn) : null));
     this.#needed = fields.find((field) => isAbsent(field) && field.column.required && !field.column.hasDefault);
 
     const updated = fields.slice(1).filter(({ column }) => updates.includes(column.name));
@@ -59,9 +60,9 @@ export class RowWriter {
   write(rows: WriteBatch["rows"]): Refusal[] {
     return rows.flatMap((cells, row) => {
       const values = [...this.#defaults];
-      const unfit = this.#encode(cells, values, row);
-      const fault = unfit.length === 0 && this.#place(values);
-      return fault ? [{ ...fault, row }] : unfit;
+      const refused = this.#encode(cells, values, row);
+      const reason = refused.length === 0 && this.#place(values);
+      return reason ? [{ ...reason, row }] : refused;
     });
   }
 
@@ -70,18 +71,18 @@ export class RowWriter {
     for (const [index, { slot, name, encode }] of this.#slots.entries()) {
       const cell = cells[index] ?? null;
       const value = cell === null ? null : encode(cell);
-      if (value instanceof Unfit) refusals.push(value.refusal(row, name));
+      if (value instanceof ValueProblem) refusals.push(refusalOf(value, row, name));
       else values[slot] = value;
     }
     return refusals;
   }
 
-  #place(values: Values): Fault | undefined {
+  #place(values: Values): Reason | undefined {
     const [id, twin] = this.#match?.(values) ?? [];
     if (twin !== undefined) {
       return { code: "duplicate-key", message: `its key matches several rows, such as objects ${id} and ${twin}` };
     }
-    // The writer lets two spellings of one key pass, as of a GUID, and the second must not overwrite the first.
+    // The core lets two spellings of one key pass, as of a GUID, and the second must not overwrite the first.
     if (id !== undefined && this.#isWritten(id)) {
       return { code: "duplicate-key", column: this.#upsertKeyLabel, message: "repeats the key of an earlier row" };
     }
@@ -93,8 +94,8 @@ export class RowWriter {
       return { code: "store-refused", column, message: "is not the object id of the row that has this key" };
     }
     for (const check of this.#checks) {
-      const fault = check(values, id);
-      if (fault) return fault;
+      const reason = check(values, id);
+      if (reason) return reason;
     }
     if (id === undefined) this.#insert(values);
     else this.#update(id, values);
@@ -102,20 +103,20 @@ export class RowWriter {
   }
 
   /** In a row that is updated, a part of the key may stay as it is. */
-  #keyCheck(stage: Stage, key: Key, updated: readonly Field[]): (values: Values, id?: number) => Fault | undefined {
+  #keyCheck(stage: Stage, key: Key, updated: readonly Field[]): (values: Values, id?: number) => Reason | undefined {
     const [find, read, pick] = [stage.finder(key), stage.reader(key), this.#picker(key)];
     const changes = key.map((field) => updated.includes(field));
     const names = key.map(({ column }) => column.name);
-    const fault = {
+    const reason = {
       code: "duplicate-key",
       column: names.length === 1 ? names[0] : undefined,
       message: `the table already has a row with this ${names.join(" and ")}`,
     };
-    return (values, id): Fault | undefined => {
+    return (values, id): Reason | undefined => {
       if (id !== undefined && !changes.includes(true)) return undefined;
       const given = pick(values);
       const next = id === undefined ? given : read(id).map((kept, at) => (changes[at] ? (given[at] ?? null) : kept));
-      return find(next).some((other) => other !== id) ? fault : undefined;
+      return find(next).some((other) => other !== id) ? reason : undefined;
     };
   }
 
@@ -131,9 +132,9 @@ export function fieldFor(layer: Layer, column: string): Field {
   return field;
 }
 
-function defaultOf(field: Field, warn: Destination["warn"]): Stored {
+function deproblemOf(field: Field, warn: Destination["warn"]): Stored {
   const { default: cell = null, name } = field.column;
   const value = cell === null ? null : encoderFor(field, "string", warn)(cell);
-  if (value instanceof Unfit) throw new Error(`the default of "${name}" ${value.message}`);
+  if (value instanceof ValueProblem) throw new Error(`the default of "${name}" ${value.message}`);
   return value;
 }

@@ -1,6 +1,6 @@
 // GDAL cuts, rounds and wraps values without a word, so each is held against its field here.
 
-import { type Cell, type ColumnType, type Geometry, type Problem, toJson, toWkb } from "#core";
+import { type Cell, type ColumnType, type Geometry, type Problem, toJson, toWkb, type ValueProblem } from "#core";
 import {
   digitsOf,
   fitsFloat32,
@@ -8,7 +8,7 @@ import {
   hasOffset,
   LACKS_OFFSET,
   longerThan,
-  Unfit,
+  storeLimit,
   wouldChange,
 } from "../../shared/sql/index.js";
 import { axesOf, endOf, isOffGrid, partsOf } from "./grid.js";
@@ -18,18 +18,18 @@ import { DEFAULT_TEXT_LENGTH, type Field, MOST_LONG } from "./layer.js";
 export type Stored = string | number | Uint8Array | null;
 
 /** Takes a cell that is not null. */
-export type Encoder = (cell: Cell) => Stored | Unfit;
+export type Encoder = (cell: Cell) => Stored | ValueProblem;
 
 const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
 
 /** Little-endian, with no envelope. */
 const GEOPACKAGE_HEADER = Buffer.from("GP\0\x01\0\0\0\0", "latin1");
 
-const HAS_NUL = new Unfit("has a NUL character, at which the geodatabase would cut it");
-const EMPTY_SHAPE = new Unfit("is an empty shape or has an empty part, which the geodatabase would drop");
-const HAS_FRACTION = new Unfit("has a fraction of a second, which a Date field would drop; a string field keeps it");
-const OUT_OF_YEARS = new Unfit("is outside the years 100 to 9999, which a Date field holds");
-const LAST_SECOND = new Unfit("is the last second of 1969, which GDAL cannot tell from the first of 1970");
+const HAS_NUL = storeLimit("has a NUL character, at which the geodatabase would cut it");
+const EMPTY_SHAPE = storeLimit("is an empty shape or has an empty part, which the geodatabase would drop");
+const HAS_FRACTION = storeLimit("has a fraction of a second, which a Date field would drop; a string field keeps it");
+const OUT_OF_YEARS = storeLimit("is outside the years 100 to 9999, which a Date field holds");
+const LAST_SECOND = storeLimit("is the last second of 1969, which GDAL cannot tell from the first of 1970");
 
 export function encoderFor(field: Field, type: ColumnType, warn: (warning: Problem) => void): Encoder {
   switch (field.kind) {
@@ -54,7 +54,7 @@ export function encoderFor(field: Field, type: ColumnType, warn: (warning: Probl
     case "Global ID":
       return (cell) => {
         const digits = GUID.exec(String(cell))?.[1];
-        return digits ? `{${digits.toUpperCase()}}` : new Unfit("is not a GUID");
+        return digits ? `{${digits.toUpperCase()}}` : storeLimit("is not a GUID");
       };
     case "Blob":
       return (cell) => cell as Uint8Array;
@@ -73,15 +73,15 @@ function exactDouble(cell: Cell): number | undefined {
 }
 
 function wholeNumbers({ kind }: Field, least: number, most: number): Encoder {
-  const unfit = new Unfit(`is not a whole number from ${least} to ${most}, which a field of type ${kind} holds`);
+  const problem = storeLimit(`is not a whole number from ${least} to ${most}, which a field of type ${kind} holds`);
   return (cell) => {
     const value = exactDouble(cell) ?? Number.NaN;
-    return Number.isInteger(value) && value >= least && value <= most ? value : unfit;
+    return Number.isInteger(value) && value >= least && value <= most ? value : problem;
   };
 }
 
 function texts(length: number, print: (cell: Cell) => string): Encoder {
-  const tooLong = new Unfit(`is longer than the ${length} characters of its field; maxLength sets that of a new one`);
+  const tooLong = storeLimit(`is longer than the ${length} characters of its field; maxLength sets that of a new one`);
   return (cell) => {
     const text = print(cell);
     if (text.includes("\0")) return HAS_NUL;
@@ -90,7 +90,7 @@ function texts(length: number, print: (cell: Cell) => string): Encoder {
 }
 
 /** A date or datetime as `YYYY-MM-DDTHH:MM:SS`, in the field's zone. */
-function dateOf(text: string, field: Field): string | Unfit {
+function dateOf(text: string, field: Field): string | ValueProblem {
   if (!text.includes("T")) return text < "0100" ? OUT_OF_YEARS : `${text}T00:00:00`;
   if (/\.\d*[1-9]/.test(text)) return HAS_FRACTION;
   const zone = hasOffset(text) ? "utc" : "local";
@@ -116,7 +116,7 @@ function shapes({ grid, column }: Field, warn: (warning: Problem) => void): Enco
       const outside = values.find((value) => !(value >= axis.origin && value <= endOf(axis)));
       if (outside !== undefined) {
         const domain = `${axis.origin} to ${Math.floor(endOf(axis))}`;
-        return new Unfit(`has ${axis.name} = ${outside}, which is outside the table's domain of ${domain}`);
+        return storeLimit(`has ${axis.name} = ${outside}, which is outside the table's domain of ${domain}`);
       }
       if (hasWarned || !values.some((value) => isOffGrid(value, axis))) continue;
       hasWarned = true;

@@ -50,7 +50,7 @@ function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor 
     warned.add(field);
     const message =
       "GeoPackage defines a datetime as UTC to the millisecond. Values that are not are stored as they are, which GDAL " +
-      "and QGIS read but other programs may take for UTC or round. Give the field a timezone to settle a missing one.";
+      "and QGIS read but other programs may take for UTC or round. Give the field a timezone to supply a missing one.";
     request.warn({ code: "datetime-not-utc", message, field, value });
   };
 

@@ -1,4 +1,4 @@
-import { type Cell, type Column, type Geometry, type Problem, toJson, toWkb } from "#core";
+import { type Cell, type Column, type Geometry, type Problem, toJson, toWkb, type ValueProblem } from "#core";
 import {
   asDouble,
   clockOf,
@@ -7,7 +7,7 @@ import {
   HAS_OFFSET,
   LACKS_OFFSET,
   longerThan,
-  Unfit,
+  storeLimit,
   wouldChange,
 } from "../../shared/sql/index.js";
 import { INSTANTS, LOCAL_TIMES, type TableColumn } from "./catalog.js";
@@ -15,7 +15,7 @@ import { labelsOf, modifiersOf } from "./native-types.js";
 import { escapeText } from "./syntax.js";
 
 /** A cell that is not null as a field of LOAD DATA, or why it cannot be one. */
-type Spell = (cell: Cell) => string | number | Unfit;
+type Spell = (cell: Cell) => string | number | ValueProblem;
 
 /** How one column's cells travel. */
 export interface Codec {
@@ -32,7 +32,7 @@ export interface CodecContext {
   readonly isMariadb: boolean;
   warn(warning: Problem): void;
   /** Learns the kind of a datetime column's values, from the first. */
-  settled?(kind: string): void;
+  detected?(kind: string): void;
 }
 
 /** A field as a value in a statement. */
@@ -82,27 +82,27 @@ function spellInteger(column: TableColumn): Spell {
 }
 
 function spellFloat({ native }: TableColumn): Spell {
-  const unfit = wouldChange(native.full);
+  const problem = wouldChange(native.full);
   const [, scale] = modifiersOf(native);
   const single = native.name === "float";
   return (cell) => {
     const value = asDouble(cell);
-    if (value === undefined || !Number.isFinite(value) || (single && !fitsFloat32(value))) return unfit;
+    if (value === undefined || !Number.isFinite(value) || (single && !fitsFloat32(value))) return problem;
     const rounded = scale !== undefined && Number(value.toFixed(scale)) !== value;
-    return rounded ? unfit : value;
+    return rounded ? problem : value;
   };
 }
 
 function spellDecimal({ nativeType, precision = 10, scale = 0 }: TableColumn): Spell {
-  const unfit = wouldChange(nativeType);
+  const problem = wouldChange(nativeType);
   return (cell) => {
     const digits = digitsOf(cell);
-    if (!digits || digits.whole.length > precision - scale || digits.fraction.length > scale) return unfit;
+    if (!digits || digits.whole.length > precision - scale || digits.fraction.length > scale) return problem;
     return `${digits.negative ? "-" : ""}${digits.whole || "0"}${digits.fraction && "."}${digits.fraction}`;
   };
 }
 
-const ZONED_TIME = new Unfit("has a UTC offset, which a TIME column cannot hold; make the field a string to keep it");
+const ZONED_TIME = storeLimit("has a UTC offset, which a TIME column cannot hold; make the field a string to keep it");
 
 function fractionOf(microseconds: number): string {
   return microseconds === 0 ? "" : `.${String(microseconds).padStart(6, "0")}`;
@@ -119,25 +119,25 @@ function spellTime({ native }: TableColumn): Spell {
 
 /** A TIMESTAMP is an instant. A DATETIME holds the kind that its comment names, or else that of its first value. */
 function spellDatetime({ name, native, comment }: TableColumn, context: CodecContext): Spell {
-  const unfit = wouldChange(native.full);
+  const problem = wouldChange(native.full);
   const [precision = 0] = modifiersOf(native);
   let kind = native.name === "timestamp" ? INSTANTS : [INSTANTS, LOCAL_TIMES].find((known) => known === comment);
   let isFirst = native.name === "datetime";
   return (cell) => {
     const text = cell as string;
     const clock = clockOf(text.slice(11), precision);
-    if (!clock) return unfit;
+    if (!clock) return problem;
     const own = clock.offset === undefined ? LOCAL_TIMES : INSTANTS;
     kind ??= own;
     if (own !== kind) return kind === INSTANTS ? LACKS_OFFSET : HAS_OFFSET;
     if (isFirst) {
       isFirst = false;
-      context.settled?.(kind);
+      context.detected?.(kind);
       const message = "a DATETIME column holds no UTC offset, so these values are stored as UTC";
       if (kind === INSTANTS) context.warn({ code: "stored-as-utc", field: name, message });
     }
     const utc = clock.offset ? new Date(Date.parse(`${text.slice(0, 19)}Z`) - clock.offset * 1000).toISOString() : text;
-    if (/^([+-]|0000)/.test(utc)) return unfit;
+    if (/^([+-]|0000)/.test(utc)) return problem;
     return `${utc.slice(0, 10)} ${utc.slice(11, 19)}${fractionOf(clock.microseconds)}`;
   };
 }
@@ -150,8 +150,10 @@ function spellBytes({ nativeType, minLength = 0 }: TableColumn): Spell {
   };
 }
 
-const NOT_FLAT = new Unfit("has Z or M values, which MySQL cannot hold; give the field a two-dimensional geometryType");
-const EMPTY_SHAPE = new Unfit("is an empty shape, or has an empty part, which MySQL cannot hold");
+const NOT_FLAT = storeLimit(
+  "has Z or M values, which MySQL cannot hold; give the field a two-dimensional geometryType",
+);
+const EMPTY_SHAPE = storeLimit("is an empty shape, or has an empty part, which MySQL cannot hold");
 
 /** The server's own form, an SRID and WKB, in which x always comes first. Its WKB functions would swap some axes. */
 function spellShape(srid: number): Spell {
@@ -180,11 +182,11 @@ function spellJson({ nativeType }: TableColumn, { isMariadb }: CodecContext): Sp
 }
 
 function spellText(given: Column, column: TableColumn): Spell {
-  const unfit = wouldChange(column.nativeType);
+  const problem = wouldChange(column.nativeType);
   const isKept = textTest(column);
   return (cell) => {
     const text = given.type === "json" ? toJson(cell) : (cell as string);
-    return isKept(text) ? escapeText(text) : unfit;
+    return isKept(text) ? escapeText(text) : problem;
   };
 }
 

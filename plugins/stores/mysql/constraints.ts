@@ -1,7 +1,7 @@
 import type { LoadPlan } from "#core";
 import { refusedAtCommit, stillReferenced } from "../../shared/sql/index.js";
 import { hasRows, type Reference, references } from "./catalog.js";
-import { ifTableExists, ROW_IS_REFERENCED, serverFault, unlessDenied } from "./errors.js";
+import { databaseError, ifTableExists, ROW_IS_REFERENCED, unlessDenied } from "./errors.js";
 import { type TableName, tableName } from "./names.js";
 import type { Session } from "./session.js";
 import { quote } from "./syntax.js";
@@ -38,7 +38,7 @@ export async function emptyTable(session: Session, table: TableName): Promise<vo
 async function deleteRows(session: Session, table: TableName, checked: boolean): Promise<void> {
   const sql = `SET foreign_key_checks = ${Number(checked)}; DELETE FROM ${table.sql}; SET foreign_key_checks = 1`;
   await session.execute(sql).catch((error: unknown) => {
-    const isReferenced = ROW_IS_REFERENCED.has(serverFault(error)?.errno ?? 0);
+    const isReferenced = ROW_IS_REFERENCED.has(databaseError(error)?.errno ?? 0);
     throw isReferenced ? stillReferenced(table.name, "another table") : error;
   });
 }

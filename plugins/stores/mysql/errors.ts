@@ -22,13 +22,13 @@ const DUPLICATE = new Set([1062, 1586]);
 const REFERENCE = new Set([1216, 1217, 1451, 1452]);
 const CHECK = new Set([3819, 4025]);
 const CHANGED = new Set([1118, 1264, 1265, FOREIGN_CHARACTER, 1292, 1366, 1406, 1416]);
-/** No default, no partition, and a trigger's SIGNAL: their SQLSTATE does not show that one row is at fault. */
-const OTHER_ROW_FAULTS = new Set([1364, 1526, 1643, 1644]);
+/** No default, no partition, and a trigger's SIGNAL: their SQLSTATE does not show that one row is the cause. */
+const OTHER_ROW_ERRORS = new Set([1364, 1526, 1643, 1644]);
 /** Deprecations and remarks on replication, which say nothing of the rows. */
 const REMARKS = new Set([1287, 1592, 1681]);
 
 /** What the server said, if this error came from it. */
-export function serverFault(error: unknown): (Condition & { readonly state: string }) | undefined {
+export function databaseError(error: unknown): (Condition & { readonly state: string }) | undefined {
   const cause = error instanceof TabliftError ? error.cause : error;
   if (!(cause instanceof Error && "sqlState" in cause && "errno" in cause) || Number(cause.errno) <= 0)
     return undefined;
@@ -37,7 +37,7 @@ export function serverFault(error: unknown): (Condition & { readonly state: stri
 
 export function ifTableExists<Result>(query: Promise<Result>): Promise<Result | undefined> {
   return query.catch((error: unknown) => {
-    if (serverFault(error)?.errno !== NO_SUCH_TABLE) throw error;
+    if (databaseError(error)?.errno !== NO_SUCH_TABLE) throw error;
     return undefined;
   });
 }
@@ -50,16 +50,16 @@ export function unlessDenied<Result>(attempt: Promise<Result>, otherwise: Result
 }
 
 /** Returns the server's reason for refusing a row, and throws any other error again. */
-export function rowFault(error: unknown): Condition {
-  const fault = serverFault(error);
-  if (!fault) throw error;
-  const { errno, state } = fault;
-  if (/^(22|23|45)/.test(state) || isRowLeftOut(fault) || CHANGED.has(errno) || OTHER_ROW_FAULTS.has(errno))
-    return fault;
+export function rowError(error: unknown): Condition {
+  const cause = databaseError(error);
+  if (!cause) throw error;
+  const { errno, state } = cause;
+  if (/^(22|23|45)/.test(state) || isRowLeftOut(cause) || CHANGED.has(errno) || OTHER_ROW_ERRORS.has(errno))
+    return cause;
   throw error;
 }
 
-/** INSERT IGNORE leaves such a row out. With other faults, it stores a changed one. */
+/** INSERT IGNORE leaves such a row out. With other conditions, it stores a changed one. */
 export function isRowLeftOut({ errno }: Condition): boolean {
   return DUPLICATE.has(errno) || REFERENCE.has(errno) || CHECK.has(errno);
 }
@@ -78,7 +78,7 @@ export function toRefusal(row: number, { errno, message }: Condition): Refusal {
 }
 
 export function failureOf(error: unknown): Failure {
-  const errno = serverFault(error)?.errno;
+  const errno = databaseError(error)?.errno;
   if (errno === undefined)
     return /SSL|CERT|AUTH/i.test(`${codeOf(error)} ${messageOf(error)}`) ? "denied" : "unreachable";
   if (GONE.has(errno)) return "unreachable";

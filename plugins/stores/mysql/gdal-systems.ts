@@ -1,4 +1,4 @@
-import { NO_SUCH_COLUMN, NO_SUCH_TABLE, serverFault, unlessDenied } from "./errors.js";
+import { databaseError, NO_SUCH_COLUMN, NO_SUCH_TABLE, unlessDenied } from "./errors.js";
 import { type TableName, tableName } from "./names.js";
 import type { Session } from "./session.js";
 import { literal } from "./syntax.js";
@@ -18,7 +18,7 @@ export function gdalSystems(session: Session, { database, name }: TableName): Pr
      WHERE F_TABLE_NAME = BINARY ${literal(name)} AND SRTEXT <> ''`,
   );
   return unlessDenied(listed, []).catch((error: unknown) => {
-    const errno = serverFault(error)?.errno;
+    const errno = databaseError(error)?.errno;
     if (errno !== NO_SUCH_TABLE && errno !== NO_SUCH_COLUMN) throw error;
     return [];
   });

@@ -1,7 +1,7 @@
 import type { Cell, ColumnType } from "#core";
 import type { TableColumn } from "./catalog.js";
 import { codecFor, toSql } from "./codecs.js";
-import { FOREIGN_CHARACTER, serverFault } from "./errors.js";
+import { databaseError, FOREIGN_CHARACTER } from "./errors.js";
 import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 import { quote } from "./syntax.js";
@@ -33,7 +33,7 @@ async function answers(session: Session, tests: readonly string[]): Promise<bool
     const [row] = await session.query(`SELECT CONCAT('', ${tests}) AS answers`);
     return Array.from(String(row?.answers), (answer) => answer === "1");
   } catch (error) {
-    if (serverFault(error)?.errno !== FOREIGN_CHARACTER) throw error;
+    if (databaseError(error)?.errno !== FOREIGN_CHARACTER) throw error;
   }
   if (tests.length === 1) return [false];
   const half = Math.ceil(tests.length / 2);

@@ -10,7 +10,7 @@ import {
   toLedgerRow,
 } from "../../shared/sql/index.js";
 import { createTableSql } from "./ddl.js";
-import { ifTableExists, NO_SUCH_TABLE, serverFault } from "./errors.js";
+import { databaseError, ifTableExists, NO_SUCH_TABLE } from "./errors.js";
 import { defaultDatabase, type TableName, tableName } from "./names.js";
 import { Session } from "./session.js";
 import { literal } from "./syntax.js";
@@ -94,7 +94,7 @@ export async function history(context: StoreContext): Promise<LedgerEntry[]> {
     // The catalog would not do: it hides the tables that this user may not read.
     for (const name of new Set(entries.map((entry) => entry.table))) {
       await session.query(`SELECT 1 FROM ${tableName(ledger.database, name).sql} LIMIT 0`).catch((error: unknown) => {
-        if (serverFault(error)?.errno === NO_SUCH_TABLE) dropped.add(name);
+        if (databaseError(error)?.errno === NO_SUCH_TABLE) dropped.add(name);
       });
     }
     return entries.map((entry) => ({ ...entry, voided: entry.voided || dropped.has(entry.table) }));

@@ -173,7 +173,7 @@ class MysqlLoad implements StoreLoad {
         srid,
         isMariadb,
         warn: (warning) => this.request.warn(warning),
-        settled: (kind) => this.kinds.set(column, kind),
+        detected: (kind) => this.kinds.set(column, kind),
       });
       fields.set(given.name, { column, codec });
     }

@@ -41,7 +41,7 @@ const SHAPES: Readonly<Record<string, GeometryType>> = {
   geomcollection: "GeometryCollection",
 };
 
-/** How the writer is to see a type. One that tablift has no word for takes text, which the server parses. */
+/** How the core is to see a type. One that tablift has no word for takes text, which the server parses. */
 export function traitsOf(type: NativeType): Traits {
   const { name, full } = type;
   const [size, scale] = modifiersOf(type);

@@ -1,4 +1,4 @@
-// The writer finds the keys that repeat in a load by their text. But some of MariaDB's types take two texts for one
+// The core finds the keys that repeat in a load by their text. But some of MariaDB's types take two texts for one
 // value, and in an upsert the second row would overwrite the first. So such keys are noted in a temporary table.
 
 import type { TableColumn } from "./catalog.js";

@@ -1,7 +1,7 @@
 import { PackedRows, type Refusal } from "#core";
-import type { EncodedRows, Sender } from "../../shared/sql/index.js";
+import { type EncodedRows, refusalOf, type Sender } from "../../shared/sql/index.js";
 import { NULL_FIELD } from "./codecs.js";
-import { rowFault } from "./errors.js";
+import { rowError } from "./errors.js";
 import { LineBuffer } from "./line-buffer.js";
 import type { Session } from "./session.js";
 import { type Destination, sendStatements } from "./statements.js";
@@ -51,7 +51,7 @@ export class LineSender implements Sender {
         };
       }
       const field = cell === null ? NULL_FIELD : codec.spell(cell);
-      if (typeof field === "object") return field.refusal(index, column.name);
+      if (typeof field === "object") return refusalOf(field, index, column.name);
       if (typeof field === "number") out.number(field);
       else out.text(field);
     }
@@ -70,7 +70,7 @@ export class LineSender implements Sender {
   private async loadData(bytes: Buffer, count: number): Promise<boolean> {
     const outcome = await this.session.loadData(`SAVEPOINT attempt; ${loadDataSql(this.destination)}`, bytes).then(
       (outcomes) => outcomes.at(-1),
-      (error: unknown) => void rowFault(error),
+      (error: unknown) => void rowError(error),
     );
     if (outcome?.affectedRows === count && outcome.warningStatus === 0) return true;
     await this.session.execute("ROLLBACK TO attempt");

@@ -89,7 +89,7 @@ export class Session extends ServerSession {
   }
 
   /** The first sign that the last statement did not store its rows as they were. */
-  async complaint(outcome: ResultSetHeader | undefined): Promise<Condition | undefined> {
+  async firstWarning(outcome: ResultSetHeader | undefined): Promise<Condition | undefined> {
     if (outcome?.warningStatus === 0) return undefined;
     return (await this.conditions()).find((condition) => !isRemark(condition));
   }

@@ -3,7 +3,7 @@
 import type { Refusal } from "#core";
 import type { TableColumn } from "./catalog.js";
 import { type Codec, toSql } from "./codecs.js";
-import { type Condition, isRowLeftOut, rowFault, toRefusal } from "./errors.js";
+import { type Condition, isRowLeftOut, rowError, toRefusal } from "./errors.js";
 import type { TableName } from "./names.js";
 import { createSeenKeys, needsSeenKeys, noteKeys } from "./seen-keys.js";
 import type { Session } from "./session.js";
@@ -14,7 +14,7 @@ export interface Field {
   readonly codec: Codec;
 }
 
-/** What is done with the rows of one shape. */
+/** What is done with the rows of one layout. */
 export interface Destination {
   readonly table: TableName;
   /** Each with the index of its column in a batch. */
@@ -94,7 +94,7 @@ async function insertIgnoring(session: Session, to: Destination, rows: readonly 
   const sql = `SAVEPOINT attempt; ${insertSql(to, rows, "INSERT IGNORE")}`;
   const outcome = await session.execute(sql).then(
     (outcomes) => outcomes.at(-1),
-    (error: unknown) => void rowFault(error),
+    (error: unknown) => void rowError(error),
   );
   if (outcome?.warningStatus === 0 && outcome.affectedRows === rows.length) return [];
   if (outcome && outcome.warningStatus === rows.length - outcome.affectedRows) {
@@ -118,10 +118,10 @@ async function rowNumbers(session: Session, count: number): Promise<number[]> {
 }
 
 async function narrowDown(session: Session, to: Destination, rows: readonly Row[]): Promise<Refusal[]> {
-  const fault = await writeStrictly(session, to, rows).catch(rowFault);
-  if (!fault) return [];
+  const cause = await writeStrictly(session, to, rows).catch(rowError);
+  if (!cause) return [];
   await session.execute("ROLLBACK TO attempt");
-  if (rows.length === 1) return rows.map((row) => toRefusal(row.index, fault));
+  if (rows.length === 1) return rows.map((row) => toRefusal(row.index, cause));
   const refusals: Refusal[] = [];
   const step = Math.ceil(rows.length / PARTS);
   for (let at = 0; at < rows.length; at += step) {
@@ -134,7 +134,7 @@ const CHANGED_BY_UPDATE: Condition = { errno: 1265, message: "the server would c
 
 /**
  * Updates, then inserts the rows that matched nothing. ON DUPLICATE KEY UPDATE would match by any unique key, and ask
- * for every NOT NULL column. Even in strict mode some changes are only notes, so a note is a fault too.
+ * for every NOT NULL column. Even in strict mode some changes are only notes, so a note refuses a row too.
  */
 async function writeStrictly(session: Session, to: Destination, rows: readonly Row[]): Promise<Condition | undefined> {
   const key = keyColumns(to);
@@ -152,12 +152,12 @@ async function writeStrictly(session: Session, to: Destination, rows: readonly R
     const outcomes = (await session.execute([...start, ...updates].join("; "))).slice(start.length);
     // Only the last statement's warnings can be read.
     if (outcomes.slice(0, -1).some((outcome) => outcome.warningStatus > 0)) return CHANGED_BY_UPDATE;
-    const complaint = await session.complaint(outcomes.at(-1));
+    const warning = await session.firstWarning(outcomes.at(-1));
     added = rows.filter((_, index) => outcomes[index]?.affectedRows === 0);
-    if (complaint || added.length === 0) return complaint;
+    if (warning || added.length === 0) return warning;
   }
   const outcomes = await session.execute(`${hasKey ? "" : "SAVEPOINT attempt; "}${insertSql(to, added)}`);
-  return session.complaint(outcomes.at(-1));
+  return session.firstWarning(outcomes.at(-1));
 }
 
 function insertSql({ table, fields }: Destination, rows: readonly Row[], verb = "INSERT"): string {

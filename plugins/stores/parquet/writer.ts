@@ -12,7 +12,7 @@ const UNLIKE_THE_FIRST =
 export const parquetFormat: FileFormat = async (columns, output, { options }) => {
   const kvMetadata = await geoMetadata(columns);
   const bytes = new ByteWriter();
-  /** The first row group settles the schema. */
+  /** The first row group decides the schema. */
   let file: { stored: StoredColumn[]; writer: ParquetWriter } | undefined;
   let group: Row[] = [];
   let groupSize = 0;

@@ -1,4 +1,4 @@
-import { boundsOf, type Cell, type Column, type Geometry, toJson, toWkb } from "#core";
+import { boundsOf, type Cell, type Column, type Geometry, toJson, toWkb, type ValueProblem } from "#core";
 import {
   asDouble,
   clockOf,
@@ -7,7 +7,7 @@ import {
   HAS_OFFSET,
   LACKS_OFFSET,
   longerThan,
-  Unfit,
+  storeLimit,
   wouldChange,
 } from "../../shared/sql/index.js";
 import type { CopyBuffer } from "./copy-buffer.js";
@@ -15,7 +15,7 @@ import { modifiersOf, type NativeType, traitsOf } from "./native-types.js";
 import { daysSince2000, type PutPacked, packedPut } from "./packed-codecs.js";
 
 /** Writes a cell that is not null, or says why it cannot. */
-type Put = (cell: Cell, out: CopyBuffer) => Unfit | undefined;
+type Put = (cell: Cell, out: CopyBuffer) => ValueProblem | undefined;
 
 /** How one column's cells travel. */
 export interface Codec {
@@ -34,8 +34,8 @@ export interface Codec {
 /** Their text may be respelled on the way in, but keeps its meaning. */
 const FAITHFUL_TYPES = new Set(["uuid", "inet", "cidr", "macaddr", "macaddr8", "interval", "xml", "hstore"]);
 
-const HOLDS_NUL = new Unfit("holds a NUL character, which PostgreSQL cannot store in text");
-const OFF_THE_GLOBE = new Unfit("lies outside the longitudes and latitudes that a geography column holds");
+const HOLDS_NUL = storeLimit("holds a NUL character, which PostgreSQL cannot store in text");
+const OFF_THE_GLOBE = storeLimit("lies outside the longitudes and latitudes that a geography column holds");
 
 export function codecFor(column: Column, type: NativeType, srid: number): Codec {
   return { putPacked: packedPut(column, type), ...generalCodec(column, type, srid) };
@@ -85,26 +85,26 @@ function isRespelled(text: string, { name, full }: NativeType): string {
 }
 
 function fixedPut(type: NativeType): Put | undefined {
-  const unfit = wouldChange(type.full);
+  const problem = wouldChange(type.full);
   const within = (cell: Cell, limit: number): cell is number => Number(cell) >= -limit && Number(cell) < limit;
   switch (type.name) {
     case "bool":
       return (cell, out) => void out.boolean(cell === true);
     case "int2":
-      return (cell, out) => (within(cell, 2 ** 15) ? void out.int16(cell) : unfit);
+      return (cell, out) => (within(cell, 2 ** 15) ? void out.int16(cell) : problem);
     case "int4":
-      return (cell, out) => (within(cell, 2 ** 31) ? void out.int32(cell) : unfit);
+      return (cell, out) => (within(cell, 2 ** 31) ? void out.int32(cell) : problem);
     case "int8":
       return (cell, out) => void out.int64(cell as number | bigint);
     case "float4":
       return (cell, out) => {
         const value = asDouble(cell);
-        return value !== undefined && fitsFloat32(value) ? void out.float32(value) : unfit;
+        return value !== undefined && fitsFloat32(value) ? void out.float32(value) : problem;
       };
     case "float8":
       return (cell, out) => {
         const value = asDouble(cell);
-        return value === undefined ? unfit : void out.float64(value);
+        return value === undefined ? problem : void out.float64(value);
       };
     case "numeric":
       return numericPut(type);
@@ -126,27 +126,27 @@ const MOST_WHOLE_DIGITS = 131_072;
 const MOST_PLACES = 16_383;
 
 function numericPut(type: NativeType): Put {
-  const unfit = wouldChange(type.full);
+  const problem = wouldChange(type.full);
   const [, scale = MOST_PLACES] = modifiersOf(type);
   // A negative scale rounds to tens or hundreds.
   const ending = "0".repeat(Math.max(0, -scale));
   return (cell, out) => {
     const digits = digitsOf(cell);
-    if (!digits || digits.whole.length > MOST_WHOLE_DIGITS || digits.places > MOST_PLACES) return unfit;
+    if (!digits || digits.whole.length > MOST_WHOLE_DIGITS || digits.places > MOST_PLACES) return problem;
     const rounded = digits.fraction.length > Math.max(0, scale) || !(ending + digits.whole).endsWith(ending);
-    return rounded ? unfit : void out.numeric(digits);
+    return rounded ? problem : void out.numeric(digits);
   };
 }
 
 function clockPut(type: NativeType): Put {
-  const unfit = wouldChange(type.full);
+  const problem = wouldChange(type.full);
   const [precision = 6] = modifiersOf(type);
   const zoned = type.name.endsWith("tz");
   const dated = type.name.startsWith("timestamp");
   return (cell, out) => {
     const text = cell as string;
     const clock = clockOf(dated ? text.slice(11) : text, precision);
-    if (!clock) return unfit;
+    if (!clock) return problem;
     if (zoned !== (clock.offset !== undefined)) return zoned ? LACKS_OFFSET : HAS_OFFSET;
     const { seconds, microseconds, offset = 0 } = clock;
     if (dated) {
@@ -154,7 +154,7 @@ function clockPut(type: NativeType): Put {
       out.int64(BigInt(sinceEpoch) * 1_000_000n + BigInt(microseconds));
     } else if (!zoned) out.int64(seconds * 1e6 + microseconds);
     else if (Math.abs(offset) < 16 * 3600) out.timeWithZone(seconds * 1e6 + microseconds, offset);
-    else return unfit;
+    else return problem;
     return undefined;
   };
 }
@@ -163,13 +163,13 @@ function textPut(column: Column, type: NativeType): Put {
   const asJson = column.type === "json";
   const padded = type.name === "bpchar";
   const [length = Number.POSITIVE_INFINITY] = padded || type.name === "varchar" ? modifiersOf(type) : [];
-  const unfit = wouldChange(type.full);
+  const problem = wouldChange(type.full);
   return (cell, out) => {
     const text = asJson ? toJson(cell) : (cell as string);
     if (text.includes("\0")) return HOLDS_NUL;
     // The server cuts blanks that overhang, and cannot tell a char's own blanks from its padding.
-    if (longerThan(text, length) || (padded && text.endsWith(" "))) return unfit;
-    if (type.name === "interval" && /\.\d{6}0*[1-9]/.test(text)) return unfit;
+    if (longerThan(text, length) || (padded && text.endsWith(" "))) return problem;
+    if (type.name === "interval" && /\.\d{6}0*[1-9]/.test(text)) return problem;
     return void out.text(text);
   };
 }

@@ -1,6 +1,6 @@
 import { DataError, StoreError } from "#core";
 import { stillReferenced } from "../../shared/sql/index.js";
-import { serverFault } from "./errors.js";
+import { databaseError } from "./errors.js";
 import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 
@@ -51,8 +51,8 @@ export async function emptyTable(session: Session, table: TableName): Promise<vo
   const kept = await session
     .query(`DELETE FROM ${table.sql}; SELECT FROM ${table.sql} LIMIT 1`)
     .catch((error: unknown) => {
-      const fault = serverFault(error);
-      throw fault?.code === "23503" ? stillReferenced(table.name, fault.table ?? "another table") : error;
+      const cause = databaseError(error);
+      throw cause?.code === "23503" ? stillReferenced(table.name, cause.table ?? "another table") : error;
     });
   if (kept.length > 0) {
     const message = `a trigger, rule or policy keeps rows of ${table.name} from being deleted`;

@@ -6,18 +6,18 @@ import type { Failure } from "../../shared/sql/index.js";
 export const FATAL_STATES = "^(08|0A|25|28|3D|3F|40|42|53|55|57|58|XX00[12])";
 
 /** What the server said, if this error came from it. */
-export function serverFault(error: unknown): pg.DatabaseError | undefined {
+export function databaseError(error: unknown): pg.DatabaseError | undefined {
   const cause = error instanceof TabliftError ? error.cause : error;
   return cause instanceof pg.DatabaseError ? cause : undefined;
 }
 
 export function isAboutRows(error: unknown): boolean {
-  const state = serverFault(error)?.code;
+  const state = databaseError(error)?.code;
   return state !== undefined && !new RegExp(FATAL_STATES).test(state);
 }
 
 export function failureOf(error: unknown): Failure {
-  const state = serverFault(error)?.code;
+  const state = databaseError(error)?.code;
   if (state === undefined) {
     const untrusted = /password|SASL|SSL|CERT|SIGNATURE/i.test(`${codeOf(error)} ${messageOf(error)}`);
     return untrusted ? "denied" : "unreachable";
@@ -28,7 +28,7 @@ export function failureOf(error: unknown): Failure {
 }
 
 /** A refused row, as the staging function reports it. */
-export interface RowFault {
+export interface RowError {
   readonly ordinal: number;
   readonly state: string;
   readonly message: string;
@@ -39,7 +39,7 @@ export interface RowFault {
 /** Our own state, for a value that the server would store as another. */
 export const CHANGED_STATE = "22T01";
 
-export function toRefusal({ ordinal, state, message, detail, column_name }: RowFault): Refusal {
+export function toRefusal({ ordinal, state, message, detail, column_name }: RowError): Refusal {
   const keyCode = { "23505": "duplicate-key", "23503": "foreign-key" }[state];
   const code = keyCode ?? (/^(22|54)/.test(state) ? "store-limit" : "store-refused");
   const column = column_name || undefined;

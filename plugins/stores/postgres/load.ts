@@ -17,7 +17,7 @@ import { columnNamed, describeTable, isEmpty, type Table } from "./catalog.js";
 import { codecFor } from "./codecs.js";
 import { emptyTable, timeConstraints } from "./constraints.js";
 import { addColumns, addSelfReferences, createTable, indexShapes } from "./ddl.js";
-import { isAboutRows, serverFault } from "./errors.js";
+import { databaseError, isAboutRows } from "./errors.js";
 import { findKeys } from "./keys.js";
 import { Ledger } from "./ledger.js";
 import { lockTable, resolveTable, type TableName } from "./names.js";
@@ -57,7 +57,7 @@ class PostgresLoad implements StoreLoad {
   private prepared: Prepared | undefined;
   private shape: (Shape & { readonly sender: CopySender }) | undefined;
   /** New time and datetime columns that have had no value yet, and those whose first value had an offset. */
-  private readonly unsettled = new Set<string>();
+  private readonly undetected = new Set<string>();
   private readonly zoned = new Set<string>();
   private sequences: readonly Sequence[] = [];
   private readonly referenced = new Map<string, [TableName, Table]>();
@@ -102,7 +102,7 @@ class PostgresLoad implements StoreLoad {
       }
       const newColumns = this.existing ? plan.addColumns : plan.columns;
       for (const column of newColumns) {
-        if (column.type === "time" || column.type === "datetime") this.unsettled.add(column.name);
+        if (column.type === "time" || column.type === "datetime") this.undetected.add(column.name);
       }
       const table = await describeTable(session, name);
       const srids = new Map<string, number>();
@@ -146,9 +146,9 @@ class PostgresLoad implements StoreLoad {
   private settleZones(batch: WriteBatch): Promise<unknown> | undefined {
     const changes: string[] = [];
     batch.columns.forEach(({ name, type }, index) => {
-      const first = this.unsettled.has(name) ? batch.rows.find((row) => row[index] !== null)?.[index] : undefined;
+      const first = this.undetected.has(name) ? batch.rows.find((row) => row[index] !== null)?.[index] : undefined;
       if (typeof first !== "string") return;
-      this.unsettled.delete(name);
+      this.undetected.delete(name);
       if (!hasOffset(first)) return;
       this.zoned.add(name);
       changes.push(`ALTER ${quoteName(name)} TYPE ${type === "time" ? "timetz" : "timestamptz"}`);
@@ -177,8 +177,8 @@ class PostgresLoad implements StoreLoad {
       await session.query(`${DROP_STAGE}; SET CONSTRAINTS ALL IMMEDIATE`);
       if (!this.existing) await addSelfReferences(session, name, plan);
     } catch (error) {
-      const fault = serverFault(error);
-      throw isAboutRows(error) ? refusedAtCommit([fault?.message, fault?.detail].filter(Boolean).join(": ")) : error;
+      const cause = databaseError(error);
+      throw isAboutRows(error) ? refusedAtCommit([cause?.message, cause?.detail].filter(Boolean).join(": ")) : error;
     }
     await indexShapes(session, name, newColumns);
   }

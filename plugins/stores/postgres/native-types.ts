@@ -43,7 +43,7 @@ const FIXED_TRAITS: Readonly<Record<string, Traits>> = {
   jsonb: { type: "json" },
 };
 
-/** How the writer is to see a type. One that tablift has no word for takes text, which the server parses. */
+/** How the core is to see a type. One that tablift has no word for takes text, which the server parses. */
 export function traitsOf(type: NativeType): Traits {
   const [size, scale] = modifiersOf(type);
   switch (type.name) {

@@ -1,4 +1,4 @@
-// The writer finds the keys that repeat in a load by their text. But a type may take two texts for one value, as uuid
+// The core finds the keys that repeat in a load by their text. But a type may take two texts for one value, as uuid
 // does, and in an upsert the second row would overwrite the first. So such keys are noted in a temporary table.
 
 import { quoteName, quoteText } from "../../shared/sql/index.js";
@@ -7,7 +7,7 @@ import type { TableName } from "./names.js";
 
 const SEEN = "pg_temp.tablift_seen";
 
-/** The types whose values are equal only if the writer finds them so. */
+/** The types whose values are equal only if the core finds them so. */
 const PLAIN_TYPES = /^(?:text|varchar|bpchar|enum|bytea|bool|int[248]|date|timestamp(?:tz)?)$/;
 
 export function needsSeenKeys(key: readonly TableColumn[]): boolean {

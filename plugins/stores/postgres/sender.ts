@@ -1,5 +1,5 @@
 import type { PackedRows, Refusal } from "#core";
-import { type EncodedRows, quoteName, type Sender } from "../../shared/sql/index.js";
+import { type EncodedRows, quoteName, refusalOf, type Sender } from "../../shared/sql/index.js";
 import { CopyBuffer } from "./copy-buffer.js";
 import { isAboutRows } from "./errors.js";
 import type { Session } from "./session.js";
@@ -39,8 +39,8 @@ export class CopySender implements Sender {
       at++;
       if (codec.putPacked?.(rows, at, out)) continue;
       const cell = rows.get(at);
-      const unfit = cell === null ? void out.null() : codec.put(cell, out);
-      if (unfit) return unfit.refusal(index, column.name);
+      const problem = cell === null ? void out.null() : codec.put(cell, out);
+      if (problem) return refusalOf(problem, index, column.name);
     }
     return undefined;
   }

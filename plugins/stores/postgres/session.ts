@@ -3,7 +3,7 @@ import { from as copyFrom } from "pg-copy-streams";
 import type { StoreContext, StoreError } from "#core";
 import { ServerSession, serverError } from "../../shared/sql/index.js";
 import { COPY_HEADER, COPY_TRAILER } from "./copy-buffer.js";
-import { failureOf, serverFault } from "./errors.js";
+import { databaseError, failureOf } from "./errors.js";
 import { connectionSettings } from "./settings.js";
 
 /** Whatever the server's defaults, each statement must see what the load before ours has committed. */
@@ -44,7 +44,7 @@ export class Session extends ServerSession {
         return session;
       } catch (error) {
         await session.close();
-        if (!serverFault(failure) || serverFault(error)?.code !== "28000") failure = error;
+        if (!databaseError(failure) || databaseError(error)?.code !== "28000") failure = error;
         if (!dependsOnTls(error)) break;
       }
     }
@@ -97,5 +97,5 @@ export class Session extends ServerSession {
 
 /** The server has no TLS, or its rules turn away a connection of this kind. */
 function dependsOnTls(error: unknown): boolean {
-  return serverFault(error)?.code === "28000" || String(error).includes("does not support SSL");
+  return databaseError(error)?.code === "28000" || String(error).includes("does not support SSL");
 }

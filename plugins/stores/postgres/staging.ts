@@ -5,7 +5,7 @@ import type { Refusal } from "#core";
 import { quoteName, quoteText } from "../../shared/sql/index.js";
 import type { TableColumn } from "./catalog.js";
 import type { Codec } from "./codecs.js";
-import { CHANGED_STATE, FATAL_STATES, type RowFault, toRefusal } from "./errors.js";
+import { CHANGED_STATE, FATAL_STATES, type RowError, toRefusal } from "./errors.js";
 import type { TableName } from "./names.js";
 import { createSeenKeys, needsSeenKeys, refuseSeenKeys } from "./seen-keys.js";
 import type { Session } from "./session.js";
@@ -15,7 +15,7 @@ export interface Field {
   readonly codec: Codec;
 }
 
-/** What is done with the rows of one shape. */
+/** What is done with the rows of one layout. */
 export interface Destination {
   readonly table: TableName;
   readonly fields: readonly Field[];
@@ -48,10 +48,10 @@ export async function createStage(session: Session, destination: Destination): P
 export async function sendStaged(session: Session, to: Destination, rows: readonly Buffer[]): Promise<Refusal[]> {
   const columns = to.fields.map((_, index) => `c${index}`);
   await session.copy(`TRUNCATE ${STAGE}; COPY ${STAGE} (${columns}) FROM STDIN (FORMAT binary)`, rows);
-  const faults = await session.query<RowFault>(`
+  const errors = await session.query<RowError>(`
     SELECT (n - (SELECT min(n) FROM ${STAGE}))::int AS ordinal, state, message, detail, column_name
-    FROM ${PUT}(ARRAY(SELECT s FROM ${STAGE} s ORDER BY n)) AS fault(n, state, message, detail, column_name)`);
-  return faults.map(toRefusal);
+    FROM ${PUT}(ARRAY(SELECT s FROM ${STAGE} s ORDER BY n)) AS refusal(n, state, message, detail, column_name)`);
+  return errors.map(toRefusal);
 }
 
 /** Writes all of the rows or, if that fails, calls itself with fewer. */

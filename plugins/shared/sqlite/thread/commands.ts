@@ -1,10 +1,10 @@
 import type { Database } from "better-sqlite3";
 import { openDatabase } from "./driver.js";
-import { type Parcel, type SqlValue, Unpacker } from "./packing.js";
+import { type SharedRows, type SqlValue, Unpacker } from "./packing.js";
 import {
   createRowWriter,
   type Prepare,
-  type RowFault,
+  type RowError,
   type RowWriter,
   statementCache,
   type WriteProgram,
@@ -62,7 +62,7 @@ export class Commands {
   }
 
   /** For each row of values, whether the query finds a row. */
-  finds(sql: string, keys: Parcel): boolean[] {
+  finds(sql: string, keys: SharedRows): boolean[] {
     const query = this.#database.prepare(sql).pluck();
     const unpacker = new Unpacker(keys);
     return Array.from({ length: keys.count }, () => query.get(unpacker.next(1)) !== undefined);
@@ -75,7 +75,7 @@ export class Commands {
     this.#writer = createRowWriter(this.#database, this.#prepare, program);
   }
 
-  write(rows: Parcel): RowFault[] {
+  write(rows: SharedRows): RowError[] {
     if (!this.#database.inTransaction || !this.#writer) throw new Error("the table is not ready for rows");
     return this.#writer(rows);
   }

@@ -2,11 +2,11 @@
 export type SqlValue = null | boolean | number | bigint | string | Uint8Array;
 
 /** Packed rows on their way to the other thread. Cloning them as arrays costs the two threads several times as much. */
-export interface Parcel {
+export interface SharedRows {
   readonly count: number;
   readonly width: number;
   readonly byteLength: number;
-  /** `partsOf` lays it out. It is used for another parcel once this one has been answered. */
+  /** `partsOf` lays it out. It is used for another batch once this one has been answered. */
   readonly memory: SharedArrayBuffer;
   /** The strings and the digits of the bigints, one after another. */
   readonly text: string;
@@ -34,7 +34,7 @@ export function partsOf(memory: SharedArrayBuffer, cells: number, byteLength: nu
   return { numbers, bounds, kinds, bytes: Buffer.from(memory, cells * CELL_SIZE, byteLength) };
 }
 
-/** Gives a parcel's values one after another. Booleans have become 0 and 1. */
+/** Gives the values of shared rows one after another. Booleans have become 0 and 1. */
 export class Unpacker {
   readonly #parts: Parts;
   /** Some of the bytes as a string, which is quicker to cut than they are to decode. */
@@ -42,14 +42,14 @@ export class Unpacker {
   #windowStart = 0;
   #at = 0;
 
-  constructor(private readonly parcel: Parcel) {
-    this.#parts = partsOf(parcel.memory, parcel.count * parcel.width, parcel.byteLength);
+  constructor(private readonly shared: SharedRows) {
+    this.#parts = partsOf(shared.memory, shared.count * shared.width, shared.byteLength);
   }
 
   /** The values of the next rows. Taken a statement at a time, they are garbage before they are collected. */
   next(rows: number): SqlValue[] {
     const { numbers, bounds, kinds } = this.#parts;
-    const values = new Array<SqlValue>(rows * this.parcel.width);
+    const values = new Array<SqlValue>(rows * this.shared.width);
     for (let index = 0, at = this.#at; index < values.length; index++, at++) {
       const kind = kinds[at] ?? Kind.null;
       if (kind === Kind.number) values[index] = numbers[at] ?? 0;
@@ -63,8 +63,8 @@ export class Unpacker {
   #cut(kind: number, start: number, end: number): SqlValue {
     if (kind === Kind.ascii) return this.#ascii(start, end);
     if (kind === Kind.utf8) return this.#parts.bytes.toString(undefined, start, end);
-    if (kind === Kind.blob) return this.parcel.blobs.subarray(start, end);
-    const text = this.parcel.text.slice(start, end);
+    if (kind === Kind.blob) return this.shared.blobs.subarray(start, end);
+    const text = this.shared.text.slice(start, end);
     return kind === Kind.text ? text : BigInt(text);
   }
 

@@ -1,7 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
-import { type Parcel, type SqlValue, Unpacker } from "./packing.js";
+import { type SharedRows, type SqlValue, Unpacker } from "./packing.js";
 
-/** How to write rows of one shape. */
+/** How to write rows of one layout. */
 export interface WriteProgram {
   /** Inserts one row. */
   readonly insertOne: string;
@@ -14,18 +14,18 @@ export interface WriteProgram {
 }
 
 /** Why SQLite did not take a row. */
-export interface Fault {
+export interface SqliteError {
   readonly code: string;
   readonly message: string;
 }
 
-export interface RowFault extends Fault {
+export interface RowError extends SqliteError {
   readonly row: number;
 }
 
-export type RowWriter = (rows: Parcel) => RowFault[];
+export type RowWriter = (rows: SharedRows) => RowError[];
 
-const IGNORED: Fault = { code: "IGNORED", message: "a trigger on the table ignored the row" };
+const IGNORED: SqliteError = { code: "IGNORED", message: "a trigger on the table ignored the row" };
 
 /** The errors that are a row's own doing. Plain SQLITE_ERROR is a function in a check or trigger failing on a value. */
 const ROW_ERRORS = /^SQLITE_(CONSTRAINT|MISMATCH$|TOOBIG$|ERROR$)/;
@@ -52,35 +52,35 @@ export function createRowWriter(database: Database, prepare: Prepare, program: W
   const change = update && prepare(update.sql);
   const attempt = program.guarded ? guardedAttempts(database, prepare) : plainAttempts(database);
 
-  const writeRow = (row: SqlValue[]): Fault | undefined => {
+  const writeRow = (row: SqlValue[]): SqliteError | undefined => {
     if (change) {
       const values = update.indexes.map((index) => row[index] ?? null);
-      const fault = attempt(change, values, 1);
-      if (fault !== IGNORED) return fault;
+      const error = attempt(change, values, 1);
+      if (error !== IGNORED) return error;
     }
     return attempt(one, row, 1);
   };
 
-  return (parcel) => {
-    const { count, width } = parcel;
-    const unpacker = new Unpacker(parcel);
-    const faults: RowFault[] = [];
+  return (shared) => {
+    const { count, width } = shared;
+    const unpacker = new Unpacker(shared);
+    const errors: RowError[] = [];
     const step = insertMany?.rows ?? 1;
     for (let start = 0; start < count; start += step) {
       const rows = Math.min(step, count - start);
       const values = unpacker.next(rows);
       if (many && rows === step && !attempt(many, values, step)) continue;
       for (let row = 0; row < rows; row++) {
-        const fault = writeRow(rows === 1 ? values : values.slice(row * width, (row + 1) * width));
-        if (fault) faults.push({ ...fault, row: start + row });
+        const error = writeRow(rows === 1 ? values : values.slice(row * width, (row + 1) * width));
+        if (error) errors.push({ ...error, row: start + row });
       }
     }
-    return faults;
+    return errors;
   };
 }
 
-/** Runs a statement that should change `expected` rows. After a fault, nothing of it remains. */
-type Attempt = (statement: Statement, values: SqlValue[], expected: number) => Fault | undefined;
+/** Runs a statement that should change `expected` rows. After an error, nothing of it remains. */
+type Attempt = (statement: Statement, values: SqlValue[], expected: number) => SqliteError | undefined;
 
 function plainAttempts(database: Database): Attempt {
   return (statement, values, expected) => {
@@ -89,7 +89,7 @@ function plainAttempts(database: Database): Attempt {
       // The driver reads arguments a quarter faster than it reads an array.
       changes = statement.run(...values).changes;
     } catch (error) {
-      const { code = "", message = "" } = error as Partial<Fault>;
+      const { code = "", message = "" } = error as Partial<SqliteError>;
       if (database.inTransaction && ROW_ERRORS.test(code)) return { code, message };
       throw error;
     }
@@ -106,10 +106,10 @@ function guardedAttempts(database: Database, prepare: Prepare): Attempt {
   return (statement, values, expected) => {
     mark.run();
     const before = totalChanges.get();
-    const fault = attempt(statement, values, expected);
+    const error = attempt(statement, values, expected);
     // Rolling back makes SQLite read its schema again, so it is done only when there is something to undo.
-    if (fault && totalChanges.get() !== before) undo.run();
+    if (error && totalChanges.get() !== before) undo.run();
     release.run();
-    return fault;
+    return error;
   };
 }

@@ -3,14 +3,14 @@
 import { parentPort } from "node:worker_threads";
 import { Commands } from "./commands.js";
 import { openDatabase } from "./driver.js";
-import type { Fault } from "./row-writer.js";
+import type { SqliteError } from "./row-writer.js";
 
 export interface Request {
   readonly command: keyof Commands;
   readonly parameters: readonly unknown[];
 }
 
-export type Reply = { readonly result: unknown } | { readonly fault: Fault };
+export type Reply = { readonly result: unknown } | { readonly error: SqliteError };
 
 // Every refused row throws, and nobody reads the stack.
 Error.stackTraceLimit = 0;
@@ -27,8 +27,8 @@ async function answer({ command, parameters }: Request): Promise<Reply> {
   try {
     return { result: await Reflect.apply(commands[command], commands, parameters) };
   } catch (error) {
-    const { code = "", message = String(error) } = error as Partial<Fault>;
-    return { fault: { code, message } };
+    const { code = "", message = String(error) } = error as Partial<SqliteError>;
+    return { error: { code, message } };
   }
 }
 

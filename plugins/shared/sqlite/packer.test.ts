@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { PackedRows } from "#core";
 import { packed } from "../../../test/support/packed.js";
-import { Unfit } from "../sql/index.js";
+import { storeLimit } from "../sql/index.js";
 import { encodeRows } from "./encoding.js";
-import { Packer } from "./parcel.js";
+import { Packer } from "./packer.js";
 import { Unpacker } from "./thread/packing.js";
 
 const value = fc.oneof(
@@ -17,29 +17,29 @@ const value = fc.oneof(
   fc.uint8Array(),
 );
 const table = fc.array(fc.tuple(value, value, value));
-const unpack = (parcel) => new Unpacker(parcel).next(parcel.count);
+const unpack = (shared) => new Unpacker(shared).next(shared.count);
 const bound = (rows) => rows.flat().map((cell) => (typeof cell === "boolean" ? Number(cell) : cell));
 
 it("hands over the same values as cloning the rows would, in memory that was used before", () => {
   const packer = new Packer();
   const property = fc.property(table, fc.constantFrom(packed, PackedRows.from), (rows, pack) => {
-    const parcel = packer.pack(pack(rows, 3));
-    expect(unpack(structuredClone(parcel))).toEqual(bound(rows));
-    packer.recycle(parcel.memory);
+    const shared = packer.pack(pack(rows, 3));
+    expect(unpack(structuredClone(shared))).toEqual(bound(rows));
+    packer.recycle(shared.memory);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 it("leaves out all of a row whose last cell does not fit", () => {
-  const encode = (cell) => (typeof cell === "string" ? new Unfit("is text") : cell);
+  const encode = (cell) => (typeof cell === "string" ? storeLimit("is text") : cell);
   const property = fc.property(table, (rows) => {
     const given = packed(rows, 3);
     const { rows: fitting, refusals } = encodeRows(given, [{ index: 2, name: "c", encode }]);
-    const parcel = new Packer().pack(fitting);
+    const shared = new Packer().pack(fitting);
     expect(given.toArrays()).toEqual(rows);
-    const isUnfit = (row) => typeof row[2] === "string";
-    expect(refusals.map(({ row }) => rows[row])).toEqual(rows.filter(isUnfit));
-    expect(unpack(structuredClone(parcel))).toEqual(bound(rows.filter((row) => !isUnfit(row))));
+    const isValueProblem = (row) => typeof row[2] === "string";
+    expect(refusals.map(({ row }) => rows[row])).toEqual(rows.filter(isValueProblem));
+    expect(unpack(structuredClone(shared))).toEqual(bound(rows.filter((row) => !isValueProblem(row))));
   });
   fc.assert(property, { seed: 1 });
 });

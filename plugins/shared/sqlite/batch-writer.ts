@@ -4,10 +4,10 @@ import type { Connection } from "./connection.js";
 import type { Table } from "./describe.js";
 import { type ColumnEncoder, encodeRows, encoderFor, flatOnly } from "./encoding.js";
 import type { Flavor } from "./flavor.js";
-import { Packer } from "./parcel.js";
-import { explainFault } from "./refusals.js";
+import { Packer } from "./packer.js";
+import { explainRefusal } from "./refusals.js";
 import { matching, placeholders, sameName } from "./sql.js";
-import type { RowFault, WriteProgram } from "./thread/row-writer.js";
+import type { RowError, WriteProgram } from "./thread/row-writer.js";
 
 /** Longer statements are no faster, and each refused row has its whole statement written again, row by row. */
 const VALUES_PER_STATEMENT = 250;
@@ -29,9 +29,9 @@ interface Compiled extends Shape {
   readonly defined: Promise<void>;
 }
 
-export type TableWriter = (batch: WriteBatch) => Promise<Refusal[]>;
+export type BatchWriter = (batch: WriteBatch) => Promise<Refusal[]>;
 
-export function createTableWriter(connection: Connection, table: WritableTable, flavor: Flavor): TableWriter {
+export function createBatchWriter(connection: Connection, table: WritableTable, flavor: Flavor): BatchWriter {
   const names = table.described.columns.map((column) => column.name);
   const packer = new Packer();
   let shape: Compiled | undefined;
@@ -39,13 +39,13 @@ export function createTableWriter(connection: Connection, table: WritableTable, 
   async function refusalsOf(
     unsent: readonly Refusal[],
     memory: SharedArrayBuffer,
-    sent: Promise<[unknown, RowFault[]]>,
+    sent: Promise<[unknown, RowError[]]>,
   ): Promise<Refusal[]> {
-    const [, faults] = await sent;
+    const [, errors] = await sent;
     packer.recycle(memory);
-    const refused = faults.map((fault) => ({
-      ...explainFault(fault, table.name, names),
-      row: indexInBatch(fault.row, unsent),
+    const refused = errors.map((error) => ({
+      ...explainRefusal(error, table.name, names),
+      row: indexInBatch(error.row, unsent),
     }));
     return [...unsent, ...refused].sort((one, other) => one.row - other.row);
   }
@@ -59,8 +59,8 @@ export function createTableWriter(connection: Connection, table: WritableTable, 
       shape = { columns, updates, encoders, defined };
     }
     const { rows, refusals } = encodeRows(packedRowsOf(batch), shape.encoders);
-    const parcel = packer.pack(rows);
-    return refusalsOf(refusals, parcel.memory, Promise.all([shape.defined, connection.call("write", [parcel])]));
+    const shared = packer.pack(rows);
+    return refusalsOf(refusals, shared.memory, Promise.all([shape.defined, connection.call("write", [shared])]));
   };
 }
 

@@ -1,13 +1,13 @@
 import { PackedRows } from "#core";
-import { CELL_SIZE, Kind, type Parcel, type Parts, partsOf } from "./thread/packing.js";
+import { CELL_SIZE, Kind, type Parts, partsOf, type SharedRows } from "./thread/packing.js";
 
 /** Makes rows ready for the other thread. */
 export class Packer {
-  /** Fresh memory for each parcel would cost more than filling it does. */
+  /** Fresh memory for each batch would cost more than filling it does. */
   readonly #spare: SharedArrayBuffer[] = [];
 
   /** @param rows Each cell is a value that can be bound. */
-  pack(rows: PackedRows): Parcel {
+  pack(rows: PackedRows): SharedRows {
     const { length: count, width, bytes } = rows;
     const memory = this.#memoryOf(count * width * CELL_SIZE + bytes.length);
     const parts = partsOf(memory, count * width, bytes.length);
@@ -17,7 +17,7 @@ export class Packer {
     return { count, width, byteLength: bytes.length, memory, ...packOthers(rows, parts) };
   }
 
-  /** The other thread must be done with the parcel that had it. */
+  /** The other thread must be done with the batch that had it. */
   recycle(memory: SharedArrayBuffer): void {
     this.#spare.push(memory);
   }
@@ -35,7 +35,7 @@ function copy(source: NodeJS.TypedArray, target: NodeJS.TypedArray): void {
   bytesOf(source).copy(bytesOf(target));
 }
 
-function packOthers(rows: PackedRows, { kinds, bounds }: Parts): Pick<Parcel, "text" | "blobs"> {
+function packOthers(rows: PackedRows, { kinds, bounds }: Parts): Pick<SharedRows, "text" | "blobs"> {
   const blobs: Uint8Array[] = [];
   let blobsLength = 0;
   let text = "";
