@@ -41,15 +41,21 @@ export function oneTable<Load extends StoreLoad>(
   validate?: (load: Load) => Promise<void>,
 ): Transaction {
   let load: Load | undefined;
+  let isAborted = false;
   return {
     async writer(table): Promise<TableWriter> {
       if (load) throw new UsageError("bad-option", "this store takes one table in a load");
       load = await begin(table);
+      // An abort that came while the store was beginning had nothing to let go of.
+      if (isAborted) await load.abort();
       return load;
     },
     validate: async () => load && validate?.(load),
     commit: async (entries) => load?.commit(entries),
-    abort: async () => load?.abort(),
+    async abort(): Promise<void> {
+      isAborted = true;
+      await load?.abort();
+    },
   };
 }
 
@@ -62,7 +68,7 @@ async function loadOf(transaction: Transaction, table: string): Promise<StoreLoa
     ...membersOf(writer),
     async commit(entries: readonly LedgerEntry[]): Promise<void> {
       await transaction.validate?.();
-      await transaction.commit(entries);
+      await transaction.commit(entries.map((entry) => ({ ...entry, table })));
     },
     abort: () => transaction.abort(),
   };

@@ -28,7 +28,7 @@ interface Scenario {
   run(trial: Trial, store: Store): Promise<void>;
 }
 
-/** The tests that a store must pass, given what it declares. Every built-in store passes them. */
+/** The tests that a store of either kind must pass, given what it declares. Every built-in store passes them. */
 export function storeConformance(store: Store, harness: StoreHarness): ConformanceTest[] {
   const has = new Set<Need>([...(store.modes ?? ["append"]), ...(harness.can ?? [])]);
   has.add(harness.writtenWhole ? "written-whole" : "append-again");
@@ -54,7 +54,7 @@ function roundTrip({ title, column, cells }: Sample, harness: StoreHarness): Sce
       assert.deepEqual(refusedRows(await trial.load(rows)), unheld);
       await trial.assertHolds(rows.filter(isHeld));
       if (harness.writtenWhole) return;
-      const described = await trial.peek((load) => load.existing?.columns.find(({ name }) => name === column.name));
+      const described = await trial.peek((writer) => writer.existing?.columns.find(({ name }) => name === column.name));
       const takes = described && [described.type, ...(described.accepts ?? [])];
       assert.ok(takes?.includes(column.type) ?? true, "the table that was made takes the same type again");
     },
@@ -125,16 +125,16 @@ const LOADS: readonly Scenario[] = [
   }),
   scenario("tells which keys it has, if it can", ["append-again"], async (trial) => {
     await trial.load(OLD);
-    const found = await trial.peek((load) => load.hasKeys?.(TABLE, [ID.name], [[3], [4], [1]]));
+    const found = await trial.peek((writer) => writer.hasKeys?.(TABLE, [ID.name], [[3], [4], [1]]));
     if (found) assert.deepEqual(found, [true, false, true]);
   }),
   scenario("adds a column only with the commit", ["add-columns"], async (trial) => {
     const added: Column = { name: "added", type: "integer" };
     const rows = [[4, "four", null, 44]];
     await trial.load(OLD);
-    const before = await trial.peek((load) => load.existing);
+    const before = await trial.peek((writer) => writer.existing);
     await trial.load(rows, { addColumns: [added], end: "abort" });
-    assert.deepEqual(await trial.peek((load) => load.existing), before);
+    assert.deepEqual(await trial.peek((writer) => writer.existing), before);
     await trial.load(rows, { addColumns: [added] });
     await trial.assertHolds([...OLD, ...rows], [ID, NAME, NOTE, added]);
   }),
@@ -159,7 +159,7 @@ const LOADS: readonly Scenario[] = [
     await trial.finish(first, OLD);
     const second = await waiting;
     await trial.finish(second, NEW);
-    assert.ok(second.existing, "the second load sees the table that the first made");
+    assert.ok(second.writer.existing, "the second load sees the table that the first made");
     await trial.assertHolds([...OLD, ...NEW]);
   }),
 ];
@@ -172,12 +172,12 @@ function entry(contentHash: string, mode: Mode = "append"): LedgerEntry {
 
 const LEDGER: readonly Scenario[] = [
   scenario("records the loads that were committed, and no others", ["ledger"], async (trial, store) => {
-    assert.deepEqual(await trial.peek((load) => load.findLoad?.("a")), undefined);
+    assert.deepEqual(await trial.peek((writer) => writer.findLoad?.("a")), undefined);
     await trial.load(OLD, { entries: [entry("a"), entry("b")] });
     await trial.load(NEW, { entries: [entry("c")], end: "abort" });
     assert.deepEqual(await store.history?.(trial.context), [entry("a"), entry("b")]);
-    assert.deepEqual(await trial.peek((load) => load.findLoad?.("b")), entry("b"));
-    assert.deepEqual(await trial.peek((load) => load.findLoad?.("c")), undefined);
+    assert.deepEqual(await trial.peek((writer) => writer.findLoad?.("b")), entry("b"));
+    assert.deepEqual(await trial.peek((writer) => writer.findLoad?.("c")), undefined);
   }),
   scenario("voids earlier loads with a replace that is not recorded", ["ledger", "replace"], async (trial, store) => {
     await trial.load(OLD, { entries: [entry("a")] });
@@ -188,6 +188,6 @@ const LEDGER: readonly Scenario[] = [
     await trial.load(OLD, { entries: [entry("a")] });
     await trial.load(NEW, { entries: [entry("b", "replace")], mode: "replace" });
     assert.deepEqual(await store.history?.(trial.context), [{ ...entry("a"), voided: true }, entry("b", "replace")]);
-    assert.deepEqual(await trial.peek((load) => load.findLoad?.("a")), undefined);
+    assert.deepEqual(await trial.peek((writer) => writer.findLoad?.("a")), undefined);
   }),
 ];

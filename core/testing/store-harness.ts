@@ -10,7 +10,7 @@ export type StoreAbility =
   | "add-columns"
   /** It numbers a `generated` column. */
   | "generate-ids"
-  /** `begin` waits until any other load of the table has ended. */
+  /** A load waits until any other load of the table has ended. */
   | "lock";
 
 /** What the conformance suite needs in order to try one store. */

@@ -1,5 +1,15 @@
 import assert from "node:assert/strict";
-import type { LedgerEntry, LoadPlan, Mode, Refusal, Store, StoreContext, StoreLoad } from "../contracts/store.js";
+import { beginTransaction } from "../contracts/define-store.js";
+import type {
+  LedgerEntry,
+  LoadPlan,
+  Mode,
+  Refusal,
+  Store,
+  StoreContext,
+  TableWriter,
+  Transaction,
+} from "../contracts/store.js";
 import type { Column } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
 import { pluginOptions } from "../plugin-options.js";
@@ -22,6 +32,12 @@ export interface Step {
   readonly end?: "commit" | "abort";
 }
 
+/** A transaction that has begun, and the writer of the trial's table. */
+interface Begun {
+  readonly transaction: Transaction;
+  readonly writer: TableWriter;
+}
+
 /** One table in a fresh target, which is loaded as the core would load it. */
 export class Trial {
   private constructor(
@@ -42,17 +58,23 @@ export class Trial {
     });
   }
 
-  begin(mode: Mode = "append", ledger: boolean = true): Promise<StoreLoad> {
-    return this.store.begin({ ...this.context, table: TABLE, mode, ledger, dryRun: false });
+  async begin(mode: Mode = "append", ledger: boolean = true): Promise<Begun> {
+    const transaction = await beginTransaction(this.store, { ...this.context, mode, ledger, dryRun: false });
+    try {
+      return { transaction, writer: await transaction.writer(TABLE) };
+    } catch (error) {
+      await transaction.abort();
+      throw error;
+    }
   }
 
-  /** Looks at a load that has begun, and aborts it. */
-  async peek<Result>(look: (load: StoreLoad) => Result | Promise<Result>): Promise<Result> {
-    const load = await this.begin();
+  /** Looks at the table's writer, and aborts. */
+  async peek<Result>(look: (writer: TableWriter) => Result | Promise<Result>): Promise<Result> {
+    const { transaction, writer } = await this.begin();
     try {
-      return await look(load);
+      return await look(writer);
     } finally {
-      await load.abort();
+      await transaction.abort();
     }
   }
 
@@ -61,18 +83,19 @@ export class Trial {
     return this.finish(await this.begin(step.mode, step.ledger), rows, step);
   }
 
-  async finish(load: StoreLoad, rows: Rows, step: Step = {}): Promise<Refusal[]> {
-    let refusals: Refusal[];
+  /** It validates before an abort too, as a check does. */
+  async finish({ transaction, writer }: Begun, rows: Rows, step: Step = {}): Promise<Refusal[]> {
+    let isCommitted = false;
     try {
-      await load.prepare(this.plan(step));
-      refusals = await this.write(load, rows, step);
-      if (step.end !== "abort") await load.commit(step.entries ?? []);
-    } catch (error) {
-      await load.abort();
-      throw error;
+      await writer.prepare(this.plan(step));
+      const refusals = await this.write(writer, rows, step);
+      await transaction.validate?.();
+      if (step.end !== "abort") await transaction.commit(step.entries ?? []);
+      isCommitted = step.end !== "abort";
+      return refusals;
+    } finally {
+      if (!isCommitted) await transaction.abort();
     }
-    if (step.end === "abort") await load.abort();
-    return refusals;
   }
 
   /** The stored rows by id, as their meanings. */
@@ -98,13 +121,13 @@ export class Trial {
   }
 
   /** Keeps as many writes under way as the store allows. */
-  private async write(load: StoreLoad, rows: Rows, step: Step): Promise<Refusal[]> {
+  private async write(writer: TableWriter, rows: Rows, step: Step): Promise<Refusal[]> {
     const { columns = [...this.columns, ...(step.addColumns ?? [])], batchSize = 1000 } = step;
     const updates = columns.map(({ name }) => name);
     const writes: Promise<Refusal[]>[] = [];
     for (let first = 0; first < rows.length; first += batchSize) {
       await writes.at(-(this.store.concurrentWrites ?? 1));
-      const written = load.write({ columns, updates, rows: rows.slice(first, first + batchSize) });
+      const written = writer.write({ columns, updates, rows: rows.slice(first, first + batchSize) });
       const counted = written.then((refusals) => refusals.map((refusal) => ({ ...refusal, row: first + refusal.row })));
       counted.catch(() => {});
       writes.push(counted);

@@ -9,6 +9,7 @@ import {
   StoreError,
   type StoreLoad,
   TabliftError,
+  type Transaction,
   type WriteBatch,
 } from "#core";
 import { type Output, openOutput } from "./output.js";
@@ -40,7 +41,10 @@ const HINTS = new Map([
 ]);
 
 /** A load that writes a whole file, or leaves no trace. */
-export async function beginFileLoad(request: LoadRequest, format: FileFormat): Promise<StoreLoad> {
+export async function beginFileLoad(
+  request: LoadRequest,
+  format: FileFormat,
+): Promise<StoreLoad & Pick<Transaction, "validate">> {
   const coded = <Result>(work: Promise<Result>): Promise<Result> =>
     work.catch((error: unknown) => Promise.reject(toStoreError(error, request)));
   const output = await coded(openOutput(request));
@@ -53,12 +57,10 @@ export async function beginFileLoad(request: LoadRequest, format: FileFormat): P
       if (!table) throw new Error("rows came before their table was prepared");
       return coded(table.encoder.write(table.complete(batch)));
     },
-    async commit(): Promise<void> {
-      // With no table there is nothing to put in the file's place.
-      if (!table) return coded(output.abort());
-      await coded(table.encoder.finish());
-      await coded(output.commit());
-    },
+    // The last rows may wait in the encoder, which also warns only at its end. A check's bytes go nowhere.
+    validate: async () => table && coded(table.encoder.finish()),
+    // With no table there is nothing to put in the file's place.
+    commit: () => coded(table ? output.commit() : output.abort()),
     async abort(): Promise<void> {
       await table?.encoder.abort?.();
       await coded(output.abort());

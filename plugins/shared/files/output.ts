@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
-import { type FileHandle, link, open, realpath, rename, rm, stat } from "node:fs/promises";
+import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { codeOf, flushFolder, type LoadRequest, UsageError } from "#core";
+import { renameToNew } from "./paths.js";
 
 /** Bytes on their way to a target, which sees none of them before the commit. */
 export interface Output {
@@ -36,7 +37,8 @@ async function fileOutput(path: string, existing: Stats | undefined, mayReplace:
       if (existing) await file.chmod(existing.mode).catch(nothing);
       await file.sync();
       await file.close();
-      await (mayReplace ? rename(temporary, path) : renameToNew(temporary, path));
+      if (mayReplace) await rename(temporary, path);
+      else if (!renameToNew(temporary, path)) throw alreadyThere(path);
       flushFolder(dirname(path));
     },
     async abort(): Promise<void> {
@@ -44,18 +46,6 @@ async function fileOutput(path: string, existing: Stats | undefined, mayReplace:
       await rm(temporary, { force: true });
     },
   };
-}
-
-/** Unlike a rename, a link fails if another program has made the file meanwhile. */
-async function renameToNew(temporary: string, path: string): Promise<void> {
-  try {
-    await link(temporary, path);
-  } catch {
-    if (await statIfThere(path)) throw alreadyThere(path);
-    // This file system has no links.
-    await rename(temporary, path);
-  }
-  await rm(temporary, { force: true });
 }
 
 /** Standard output cannot be taken back, so everything waits in a file until the commit. */

@@ -1,16 +1,8 @@
 // The standard's own tables, which list a GeoPackage's contents.
 
-import { type Column, type Dimensions, resolveCrs, StoreError } from "#core";
+import { type Column, type Dimensions, geometryTypeNamed, resolveCrs, StoreError } from "#core";
 import { quoteName } from "../sql/index.js";
-import {
-  type Connection,
-  crsOf,
-  findEntry,
-  freeSrsId,
-  GEOMETRY_TYPES,
-  type GeometryColumn,
-  type Queryable,
-} from "../sqlite/index.js";
+import { type Connection, crsOf, findEntry, freeSrsId, type GeometryColumn, type Queryable } from "../sqlite/index.js";
 import { fromBlob } from "./blob.js";
 
 /** "GPKG" */
@@ -76,10 +68,9 @@ export async function geometryColumns(database: Queryable, table: string): Promi
     table,
   );
   return rows.map((row) => {
-    const typeName = String(row.geometry_type_name).toUpperCase();
     const definition = row.definition === "undefined" ? row.definition_12_063 : row.definition;
     const spec = {
-      type: GEOMETRY_TYPES.find((type) => type.toUpperCase() === typeName) ?? "Geometry",
+      type: geometryTypeNamed(String(row.geometry_type_name)) ?? "Geometry",
       dimensions: dimensionsOf(row.z, row.m),
       crs: crsOf(row.organization, row.organization_coordsys_id, definition),
     };

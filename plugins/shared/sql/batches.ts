@@ -1,11 +1,20 @@
-import { PackedRows, type WriteBatch } from "#core";
+import { PackedRows, type Refusal, type WriteBatch } from "#core";
 
-/** What a store compiles its statements for. */
-export type Shape = Pick<WriteBatch, "columns" | "updates">;
+/** The columns that a batch has, and those that it updates. A store compiles its statements for one layout. */
+export type Layout = Pick<WriteBatch, "columns" | "updates">;
 
-export function sameShape(a: Shape, b: Shape): boolean {
-  const sameUpdates = a.updates.length === b.updates.length && a.updates.every((name, at) => name === b.updates[at]);
-  return a.columns === b.columns && sameUpdates;
+/** A refusal that has yet to be given its row. */
+export type Reason = Omit<Refusal, "row">;
+
+/** Compiles for the first batch, and again only when the layout changes. It keeps no rows alive. */
+export function perLayout<Compiled>(compile: (layout: Layout) => Compiled): (layout: Layout) => Compiled {
+  let last: (Layout & { readonly compiled: Compiled }) | undefined;
+  return ({ columns, updates }) => {
+    const sameUpdates =
+      last?.updates.length === updates.length && last.updates.every((name, at) => name === updates[at]);
+    if (last?.columns !== columns || !sameUpdates) last = { columns, updates, compiled: compile({ columns, updates }) };
+    return last.compiled;
+  };
 }
 
 export function packedRowsOf(batch: WriteBatch): PackedRows {

@@ -53,16 +53,6 @@ export function badUrl(problem: string, hint: string): UsageError {
   return new UsageError("bad-option", `the target URL ${problem}`, { hint });
 }
 
-/** Splits a URL at its parameters. An unescaped password would be taken for a host, which error messages name. */
-export function splitUrl(target: string): { address: string; parameters: URLSearchParams } {
-  const [address = "", ...query] = target.split("?");
-  const looseInPassword = /^[^/]*\/\/[^/?#@]*:[^/?#]*[/?#].*@/.test(target);
-  if (looseInPassword || !URL.canParse(address.replace("@/", "@localhost/"))) {
-    throw badUrl("is not valid", "In a password or a parameter, write / ? # @ as %2F %3F %23 %40.");
-  }
-  return { address, parameters: new URLSearchParams(query.join("?")) };
-}
-
 export function stillReferenced(table: string, referrer: string): DataError {
   const message = `the rows of ${table} cannot be replaced, because rows of ${referrer} refer to them`;
   return new DataError("table-referenced", message, { hint: `Use --mode upsert, or empty ${referrer} first.` });

@@ -1,21 +1,15 @@
 // What the SQL stores share. This folder holds no plugin of its own.
 
-export { packedRowsOf, type Shape, sameShape } from "./batches.js";
-export { ByteBuffer, suspectBytes } from "./byte-buffer.js";
-export { checkClause, type Dialect, keyClauses, quoteName, quoteText } from "./clauses.js";
+export * from "./batches.js";
+export * from "./byte-buffer.js";
+export * from "./clauses.js";
 export * from "./errors.js";
 export * from "./exactness.js";
-export {
-  checkLedgerVersion,
-  checkNotLedger,
-  failOnLedger,
-  fromLedgerRow,
-  LEDGER_COLUMNS,
-  LEDGER_PLAN,
-  LEDGER_TABLE,
-  ledgerDenied,
-  toLedgerRow,
-} from "./ledger.js";
-export { type LoadLedger, openLedger, type TableEntries, warnNotVoided } from "./load-ledger.js";
-export { ServerSession } from "./server-session.js";
-export { after, type EncodedRows, type Sender, WriteQueue } from "./write-queue.js";
+export * from "./ledger.js";
+export * from "./ledger-format.js";
+export * from "./native-types.js";
+export * from "./server-session.js";
+export * from "./server-url.js";
+export * from "./table-writer.js";
+export * from "./transaction.js";
+export * from "./write-queue.js";

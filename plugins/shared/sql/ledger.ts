@@ -1,88 +1,106 @@
-import { type Column, type LedgerEntry, type LoadPlan, type Mode, messageOf, StoreError } from "#core";
-import { badName, isDenied } from "./errors.js";
+import { type LedgerEntry, type LoadRequest, messageOf, StoreError } from "#core";
+import { isDenied } from "./errors.js";
+import { checkLedgerVersion, fromLedgerRow, LEDGER_COLUMNS, LEDGER_TABLE, toLedgerRow } from "./ledger-format.js";
 
-export const LEDGER_TABLE = "_tablift_loads";
-
-/** Every row states the format that it was written in. */
-const LEDGER_VERSION = 1;
-
-export const LEDGER_COLUMNS: readonly Column[] = [
-  { name: "format_version", type: "integer", required: true },
-  { name: "load_id", type: "string", required: true },
-  { name: "table_name", type: "string", required: true },
-  { name: "file_name", type: "string", required: true },
-  { name: "content_hash", type: "string", required: true },
-  { name: "model_hash", type: "string", required: true },
-  { name: "mode", type: "string", required: true },
-  { name: "rows_read", type: "integer", required: true },
-  { name: "rows_loaded", type: "integer", required: true },
-  { name: "rows_rejected", type: "integer", required: true },
-  { name: "rows_skipped", type: "integer", required: true },
-  { name: "loaded_at", type: "string", required: true },
-  { name: "voided", type: "integer", required: true },
-];
-
-/** The ledger as a table to be made. Its `id` puts the entries in order. */
-export const LEDGER_PLAN: LoadPlan = {
-  columns: [{ name: "id", type: "integer", generated: true }, ...LEDGER_COLUMNS],
-  primaryKey: ["id"],
-  uniqueKeys: [],
-  foreignKeys: [],
-  addColumns: [],
-  upsertKey: [],
-};
-
-/** The values for `LEDGER_COLUMNS`, in that order. */
-export function toLedgerRow(entry: LedgerEntry): (string | number)[] {
-  return [
-    LEDGER_VERSION,
-    entry.loadId,
-    entry.table,
-    entry.file,
-    entry.contentHash,
-    entry.modelHash,
-    entry.mode,
-    entry.read,
-    entry.loaded,
-    entry.rejected,
-    entry.skipped,
-    entry.loadedAt,
-    entry.voided ? 1 : 0,
-  ];
+/** How one table's entries are reached in its kind of database. */
+export interface LedgerDialect {
+  /** The ledger's name, ready for SQL. */
+  readonly sql: string;
+  /** The name that the entries give their table. */
+  readonly table: string;
+  /** The condition that an entry is one of that table's. */
+  readonly isOfTable: string;
+  quoteText(text: string): string;
+  query(sql: string): Promise<readonly Record<string, unknown>[]>;
+  exists(): Promise<boolean>;
+  create(): Promise<void>;
+  /** Throws if this user could not add an entry. */
+  checkRights?(exists: boolean): Promise<void>;
+  /** Starts the transaction, in a database where no statement may have done so yet. */
+  begin?(): Promise<void>;
 }
 
-/** Takes a row of `SELECT *`, whose integers may be numbers, bigints or text. */
-export function fromLedgerRow(row: Readonly<Record<string, unknown>>): LedgerEntry {
-  checkLedgerVersion(row.format_version);
-  return {
-    loadId: String(row.load_id),
-    table: String(row.table_name),
-    file: String(row.file_name),
-    contentHash: String(row.content_hash),
-    modelHash: String(row.model_hash),
-    mode: String(row.mode) as Mode,
-    read: Number(row.rows_read),
-    loaded: Number(row.rows_loaded),
-    rejected: Number(row.rows_rejected),
-    skipped: Number(row.rows_skipped),
-    loadedAt: String(row.loaded_at),
-    voided: Number(row.voided) !== 0,
-  };
+/** One table's entries, as one load uses them. A ledger that is missing counts as an empty one. */
+export class Ledger {
+  readonly #standing: string;
+
+  private constructor(
+    private readonly dialect: LedgerDialect,
+    private readonly request: LoadRequest,
+    private readonly hadRows: boolean,
+  ) {
+    this.#standing = `voided = 0 AND ${dialect.isOfTable}`;
+  }
+
+  /** Fails now, and not after the last row, if the ledger is too new or out of this user's reach. */
+  static async open(dialect: LedgerDialect, request: LoadRequest, hadRows: boolean): Promise<Ledger> {
+    const ledger = new Ledger(dialect, request, hadRows);
+    if (request.ledger) await ledger.#check().catch(failOnLedger);
+    return ledger;
+  }
+
+  async find(contentHash: string): Promise<LedgerEntry | undefined> {
+    const { dialect } = this;
+    if (!this.request.ledger || !this.hadRows || !(await dialect.exists())) return undefined;
+    const where = `${this.#standing} AND content_hash = ${dialect.quoteText(contentHash)}`;
+    const [row] = await dialect
+      .query(`SELECT * FROM ${dialect.sql} WHERE ${where} ORDER BY id DESC`)
+      .catch(failOnLedger);
+    return row && fromLedgerRow(row);
+  }
+
+  /** Earlier entries stand only while their rows may: a load voids them if it replaces the table or finds no rows. */
+  async record(entries: readonly LedgerEntry[]): Promise<void> {
+    const { dialect, request } = this;
+    await dialect.begin?.();
+    if (request.mode === "replace" || !this.hadRows) {
+      await dialect.query("SAVEPOINT ledger");
+      try {
+        await this.#voidAll().catch(failOnLedger);
+      } catch (error) {
+        warnNotVoided(error, request);
+        await dialect.query("ROLLBACK TO ledger");
+      }
+      await dialect.query("RELEASE SAVEPOINT ledger");
+    }
+    if (request.ledger) await this.#add(entries).catch(failOnLedger);
+  }
+
+  async #check(): Promise<void> {
+    const exists = await hasLedger(this.dialect);
+    await this.dialect.checkRights?.(exists);
+  }
+
+  async #voidAll(): Promise<void> {
+    const { dialect } = this;
+    if (!(await hasLedger(dialect))) return;
+    // Asking first spares a user who only appends the need for the right to update.
+    const ids = (await dialect.query(`SELECT id FROM ${dialect.sql} WHERE ${this.#standing}`)).map(({ id }) => id);
+    if (ids.length > 0) await dialect.query(`UPDATE ${dialect.sql} SET voided = 1 WHERE id IN (${ids})`);
+  }
+
+  async #add(entries: readonly LedgerEntry[]): Promise<void> {
+    const { dialect } = this;
+    if (!(await dialect.exists())) await dialect.create();
+    const names = LEDGER_COLUMNS.map(({ name }) => name);
+    for (const entry of entries) {
+      const row = toLedgerRow({ ...entry, table: dialect.table });
+      const values = row.map((value) => (typeof value === "string" ? dialect.quoteText(value) : value));
+      await dialect.query(`INSERT INTO ${dialect.sql} (${names}) VALUES (${values})`);
+    }
+  }
 }
 
-/** Takes the highest `format_version`, which an empty ledger does not have. */
-export function checkLedgerVersion(version: unknown): void {
-  if (Number(version ?? 0) <= LEDGER_VERSION) return;
-  const message = `the ledger ${LEDGER_TABLE} is in format ${version}, and this tablift knows format ${LEDGER_VERSION}`;
-  throw new StoreError("ledger-too-new", message, { hint: "Upgrade tablift, or load with --no-ledger." });
+/** Refuses a ledger that is too new. No version writes after a later one, so the last entry has the highest. */
+async function hasLedger(dialect: LedgerDialect): Promise<boolean> {
+  if (!(await dialect.exists())) return false;
+  const [newest] = await dialect.query(`SELECT format_version FROM ${dialect.sql} ORDER BY id DESC LIMIT 1`);
+  checkLedgerVersion(newest?.format_version);
+  return true;
 }
 
-export function checkNotLedger(table: string): void {
-  if (table.toLowerCase() === LEDGER_TABLE) throw badName(table, "is that of tablift's own ledger");
-}
-
-/** For the failure of a statement on the ledger: a lack of rights has a cure of its own. */
-export function failOnLedger(error: unknown): never {
+/** A lack of rights on the ledger has a cure of its own. */
+function failOnLedger(error: unknown): never {
   throw isDenied(error) ? ledgerDenied(messageOf(error.cause)) : error;
 }
 
@@ -90,4 +108,26 @@ export function failOnLedger(error: unknown): never {
 export function ledgerDenied(reason: string): StoreError {
   const hint = "Ask for the right, or pass --no-ledger; nothing then keeps a file from being appended twice.";
   return new StoreError("ledger-denied", `the ledger ${LEDGER_TABLE} cannot be created or used: ${reason}`, { hint });
+}
+
+/** Under `--no-ledger`, a ledger that is out of reach does not stop the load. Any other failure does. */
+export function warnNotVoided(error: unknown, request: LoadRequest): undefined {
+  const isOutOfReach = error instanceof StoreError && ["ledger-denied", "ledger-too-new"].includes(error.code);
+  if (request.ledger || !isOutOfReach) throw error;
+  const message =
+    `the ledger cannot be written, so any earlier loads of ${request.table} still stand in it; ` +
+    "to append one of those files again, use --force";
+  request.warn({ code: "ledger-not-voided", message });
+}
+
+/** For `history`: the ledger itself does not show that a table's rows are gone until the table's next load. */
+export async function voidWhereGone(
+  entries: readonly LedgerEntry[],
+  stands: (table: string) => Promise<boolean>,
+): Promise<LedgerEntry[]> {
+  const gone = new Set<string>();
+  for (const table of new Set(entries.map((entry) => entry.table))) {
+    if (!(await stands(table))) gone.add(table);
+  }
+  return entries.map((entry) => ({ ...entry, voided: entry.voided || gone.has(entry.table) }));
 }

@@ -1,6 +1,8 @@
 import type { StoreContext, StoreError } from "#core";
 import { unconfirmedCommit } from "./errors.js";
 
+export const INTERRUPT_TIMEOUT_MS = 3000;
+
 /** The life of one connection, whatever its driver. It throws StoreErrors, or the reason why the load was cancelled. */
 export abstract class ServerSession {
   /** Why the connection ended, which says more than the errors of the statements that follow. */
@@ -15,6 +17,33 @@ export abstract class ServerSession {
     context.signal.addEventListener("abort", this.cancel);
   }
 
+  /** Gives the session of the first of the ways to connect, with TLS or without, that the server takes. */
+  protected static async first<Settings, Session extends ServerSession>(
+    context: StoreContext,
+    ways: readonly Settings[],
+    create: (settings: Settings) => Session,
+  ): Promise<Session> {
+    let failure: unknown;
+    for (const settings of ways) {
+      context.signal.throwIfAborted();
+      const session = create(settings);
+      try {
+        await session.start();
+        return session;
+      } catch (error) {
+        await session.close();
+        const tls = session.tlsFailure(error);
+        if (tls !== "refused" || session.tlsFailure(failure) !== "refused") failure = error;
+        if (!tls) break;
+      }
+    }
+    throw failure;
+  }
+
+  /** Connects, and overrides the server's defaults. */
+  protected abstract start(): Promise<void>;
+  /** Tells whether the server has no TLS, or has rules that turn away a connection of this kind. */
+  protected abstract tlsFailure(error: unknown): "unsupported" | "refused" | undefined;
   /** Says goodbye on a connection that is idle. */
   protected abstract end(): Promise<void>;
   /** Ends the session from another connection: a server that is busy or blocked does not notice that we have gone. */

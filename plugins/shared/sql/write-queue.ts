@@ -88,11 +88,3 @@ function encodeFitting(sender: Sender, rows: PackedRows): { indexes: number[]; r
   }
   return { indexes, refused };
 }
-
-/** Gives a batch's refusals once the steps before it have succeeded too. Unlike an `await`, it keeps no rows alive. */
-export function after(
-  steps: readonly (Promise<unknown> | undefined)[],
-  refusals: Promise<readonly Refusal[]>,
-): Promise<readonly Refusal[]> {
-  return Promise.all([refusals, ...steps]).then(() => refusals);
-}

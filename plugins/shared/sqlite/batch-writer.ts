@@ -1,5 +1,5 @@
-import type { Column, Refusal, WriteBatch } from "#core";
-import { packedRowsOf, quoteName, type Shape, sameShape } from "../sql/index.js";
+import type { Column, Refusal } from "#core";
+import { type PreparedTable, packedRowsOf, perLayout, quoteName } from "../sql/index.js";
 import type { Connection } from "./connection.js";
 import type { Table } from "./describe.js";
 import { type ColumnEncoder, encodeRows, encoderFor, flatOnly } from "./encoding.js";
@@ -23,18 +23,17 @@ export interface WritableTable {
   readonly guarded: boolean;
 }
 
-/** What was compiled for the columns of the latest batch. */
-interface Compiled extends Shape {
-  readonly encoders: readonly ColumnEncoder[];
-  readonly defined: Promise<void>;
-}
-
-export type BatchWriter = (batch: WriteBatch) => Promise<Refusal[]>;
-
-export function createBatchWriter(connection: Connection, table: WritableTable, flavor: Flavor): BatchWriter {
+export function createBatchWriter(
+  connection: Connection,
+  table: WritableTable,
+  flavor: Flavor,
+): PreparedTable["write"] {
   const names = table.described.columns.map((column) => column.name);
   const packer = new Packer();
-  let shape: Compiled | undefined;
+  const compiledFor = perLayout(({ columns, updates }) => ({
+    encoders: encodersOf(columns, table.described, flavor),
+    defined: connection.call("define", [table.name, programOf(table, columns, updates)]),
+  }));
 
   async function refusalsOf(
     unsent: readonly Refusal[],
@@ -52,15 +51,15 @@ export function createBatchWriter(connection: Connection, table: WritableTable, 
 
   // This awaits nothing, so batches reach the thread in the order of the calls, and their encoded rows die young.
   return (batch) => {
-    const { columns, updates } = batch;
-    if (!shape || !sameShape(shape, batch)) {
-      const encoders = encodersOf(columns, table.described, flavor);
-      const defined = connection.call("define", [programOf(table, columns, updates)]);
-      shape = { columns, updates, encoders, defined };
-    }
-    const { rows, refusals } = encodeRows(packedRowsOf(batch), shape.encoders);
+    const { encoders, defined } = compiledFor(batch);
+    const { rows, refusals } = encodeRows(packedRowsOf(batch), encoders);
     const shared = packer.pack(rows);
-    return refusalsOf(refusals, shared.memory, Promise.all([shape.defined, connection.call("write", [shared])]));
+    const written = refusalsOf(
+      refusals,
+      shared.memory,
+      Promise.all([defined, connection.call("write", [table.name, shared])]),
+    );
+    return flavor.follow?.(batch, written) ?? written;
   };
 }
 

@@ -38,8 +38,8 @@ export class Connection implements Queryable {
     return this.call("exec", [sql]);
   }
 
-  run(sql: string, ...values: SqlValue[]): Promise<void> {
-    return this.call("run", [sql, values]);
+  async run(sql: string, ...values: SqlValue[]): Promise<void> {
+    await this.all(sql, ...values);
   }
 
   all(sql: string, ...values: SqlValue[]): Promise<SqlRow[]> {

@@ -12,9 +12,9 @@ export interface GeometryColumn {
   readonly decode: ((value: Uint8Array | string) => Geometry) | undefined;
 }
 
-/** What sets one kind of SQLite file apart from another, during one load. The load calls these in this order. */
+/** What sets one kind of SQLite file apart from another, for one table of a load. These are called in this order. */
 export interface Flavor {
-  /** The transaction has begun. */
+  /** The transaction has begun, and the table has not been looked at yet. */
   begin?(): Promise<void>;
   geometryColumns(database: Queryable, table: string): Promise<GeometryColumn[]>;
   /** Amends the description of a column that is already there. */
@@ -29,6 +29,6 @@ export interface Flavor {
   encoder(column: Column, target: ExistingColumn): Encoder | undefined;
   /** Does what must follow a batch, and passes on its refusals. Gives undefined if nothing must. */
   follow?(batch: WriteBatch, refusals: Promise<readonly Refusal[]>): Promise<readonly Refusal[]> | undefined;
-  /** The last step before the commit. */
+  /** Does the work that only a commit needs. */
   finish?(): Promise<void>;
 }

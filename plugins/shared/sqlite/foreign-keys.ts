@@ -1,28 +1,41 @@
-import { DataError } from "#core";
+import { DataError, type Mode } from "#core";
 import { quoteName, quoteText } from "../sql/index.js";
 import type { Connection } from "./connection.js";
-import { findEntry, type Queryable, sameName } from "./sql.js";
+import { foldCase, type Queryable, sameName } from "./sql.js";
+import { listTriggers } from "./triggers.js";
 
 /** Starts the message with which a row that breaks a foreign key is refused. The key follows, as JSON. */
 export const BROKEN_KEY = "tablift foreign key ";
 
 export interface Reference {
+  /** It tells the key from the child's others. */
+  readonly id: number;
+  readonly child: string;
   readonly columns: readonly string[];
   readonly parent: string;
   readonly references: readonly string[];
+  readonly hasParent: boolean;
+  readonly mayBeDeferred: boolean;
 }
 
-async function referencesOf(database: Queryable, table: string): Promise<Reference[]> {
-  const rows = await database.all(
-    `SELECT id, "table", "from", coalesce("to", (SELECT name FROM pragma_table_info("table") WHERE pk = seq + 1)) AS "to"
-     FROM pragma_foreign_key_list(?) ORDER BY id, seq`,
-    table,
-  );
-  return [...new Set(rows.map((row) => row.id))].map((id) => {
-    const key = rows.filter((row) => row.id === id);
-    const parent = String(key[0]?.table);
-    return { columns: key.map((row) => String(row.from)), parent, references: key.map((row) => String(row.to)) };
-  });
+/** The foreign keys of all tables. One that names no columns of its parent refers to the primary key. */
+const REFERENCES = `
+  SELECT id, child.name AS child, "table" AS parent, child.sql LIKE '%DEFERRED%' AS deferred,
+    json_group_array("from" ORDER BY seq) AS columns,
+    json_group_array(coalesce("to", (SELECT name FROM pragma_table_info("table") WHERE pk = seq + 1)) ORDER BY seq) AS "references"
+  FROM sqlite_master child, pragma_foreign_key_list(child.name) WHERE child.type = 'table' GROUP BY child.name, id`;
+
+async function referencesIn(database: Queryable): Promise<Reference[]> {
+  const tables = (await database.all("SELECT name FROM sqlite_master")).map(({ name }) => foldCase(String(name)));
+  return (await database.all(REFERENCES)).map((row) => ({
+    id: Number(row.id),
+    child: String(row.child),
+    columns: JSON.parse(String(row.columns)),
+    parent: String(row.parent),
+    references: JSON.parse(String(row.references)).map(String),
+    hasParent: tables.includes(foldCase(String(row.parent))),
+    mayBeDeferred: row.deferred === 1,
+  }));
 }
 
 /** The condition that the row named `row` has no parent. The `+` makes the parent's affinity and collation decide. */
@@ -35,81 +48,87 @@ function isOrphan({ columns, parent, references }: Reference, row: string): stri
 
 /**
  * SQLite checks a deferred key only at the commit, and never says which key is broken. So temporary triggers check
- * each row's keys into other tables as it is written. Keys into the table itself must wait for the last row, and
- * so must those of other tables during a replace: the returned function checks these.
+ * each row's keys into other tables as it is written. The returned function checks the keys that must wait for the
+ * last row: those into the table itself, those of other tables during a replace, and deferred ones.
  */
 export async function watchForeignKeys(
   connection: Connection,
   table: string,
-  isReplace: boolean,
+  mode: Mode,
+  upsertKey: readonly string[],
 ): Promise<() => Promise<void>> {
-  const own = await referencesOf(connection, table);
-  for (const [index, key] of own.entries()) {
-    if (!sameName(key.parent, table)) await refuseOrphans(connection, table, key, index);
-  }
+  const all = await referencesIn(connection);
+  const isOwn = (key: Reference): boolean => sameName(key.child, table);
+  const incoming = all.filter((key) => sameName(key.parent, table));
+  for (const key of all.filter((key) => isOwn(key) && !incoming.includes(key))) await refuseOrphans(connection, key);
+  if (incoming.some(isOwn)) await connection.exec("PRAGMA defer_foreign_keys = ON");
 
-  const late: LateCheck[] = [];
-  for (const child of isReplace ? await childrenOf(connection, table) : [table]) {
-    for (const key of await referencesOf(connection, child)) {
-      if (!sameName(key.parent, table)) continue;
-      const isEmptied = isReplace && sameName(child, table);
-      late.push(await noteOrphans(connection, { child, key, known: `tablift_orphans_${late.length}` }, isEmptied));
-    }
+  const deferred = mode === "replace" ? [] : await deferredAtRisk(connection, all, table, upsertKey);
+  const late = [...new Set([...incoming.filter((key) => mode === "replace" || isOwn(key)), ...deferred])];
+  // Temporary tables keep the values that had no parent before the load, and so are not its doing.
+  const known = (key: Reference): string => `temp.${quoteName(`tablift_orphans_${table}_${late.indexOf(key)}`)}`;
+  for (const key of late) {
+    const isEmptied = mode === "replace" && isOwn(key);
+    await connection.exec(`CREATE TABLE ${known(key)} AS ${selectOrphans(key)} ${isEmptied ? "LIMIT 0" : ""}`);
   }
-  if (late.length > 0) await connection.exec("PRAGMA defer_foreign_keys = ON");
   return async () => {
-    for (const check of late) await assertNoNewOrphans(connection, check);
+    for (const key of late) await assertNoNewOrphans(connection, key, known(key), mode);
   };
 }
 
-async function refuseOrphans(connection: Connection, table: string, key: Reference, index: number): Promise<void> {
-  if (!(await findEntry(connection, key.parent))) return;
+/** The keys that may be deferred, and that an upsert or a trigger could break. To check one is to scan its table. */
+async function deferredAtRisk(
+  database: Queryable,
+  keys: readonly Reference[],
+  table: string,
+  upsertKey: readonly string[],
+): Promise<Reference[]> {
+  const [pragma] = await database.all("PRAGMA defer_foreign_keys");
+  const triggers = await listTriggers(database);
+  const fired = triggers.some((trigger) => sameName(trigger.table, table)) ? triggers : [];
+  const bodies = fired.map(({ sql }) => foldCase(sql).replace(/^.*?\bbegin\b/s, "")).join();
+  const mayChange = (column: string): boolean =>
+    upsertKey.length > 0 && !upsertKey.some((part) => sameName(part, column));
+  const isUpdated = ({ parent, references }: Reference): boolean =>
+    sameName(parent, table) && references.some(mayChange);
+  const isNamed = (name: string): boolean => bodies.includes(foldCase(name));
+  // The table's own rows are checked as they are written, whoever writes them.
+  const isTriggered = ({ child, parent }: Reference): boolean =>
+    isNamed(parent) || (!sameName(child, table) && isNamed(child));
+  const reached = new Set(keys.filter((key) => isUpdated(key) || isTriggered(key)));
+  // A change may cascade to the rows that refer to its row, and on from those.
+  for (const { child } of reached) for (const key of keys) if (sameName(key.parent, child)) reached.add(key);
+  return [...reached].filter((key) => key.hasParent && (key.mayBeDeferred || pragma?.defer_foreign_keys === 1));
+}
+
+async function refuseOrphans(connection: Connection, key: Reference): Promise<void> {
+  if (!key.hasParent) return;
   const raise = `SELECT RAISE(ABORT, ${quoteText(BROKEN_KEY + JSON.stringify(key))})`;
   const events = { insert: "INSERT", update: `UPDATE OF ${key.columns.map(quoteName).join(", ")}` };
   for (const [name, event] of Object.entries(events)) {
     await connection.exec(
-      `CREATE TEMP TRIGGER tablift_${name}_${index} AFTER ${event} ON main.${quoteName(table)}
+      `CREATE TEMP TRIGGER ${quoteName(`tablift_${name}_${key.child}_${key.id}`)} AFTER ${event} ON main.${quoteName(key.child)}
        WHEN ${isOrphan(key, "NEW")} BEGIN ${raise}; END`,
     );
   }
 }
 
-async function childrenOf(database: Queryable, table: string): Promise<string[]> {
-  const rows = await database.all(
-    `SELECT DISTINCT child.name FROM sqlite_master child, pragma_foreign_key_list(child.name) key
-     WHERE child.type = 'table' AND key."table" = ? COLLATE NOCASE`,
-    table,
-  );
-  return rows.map((row) => String(row.name));
-}
-
-interface LateCheck {
-  readonly child: string;
-  readonly key: Reference;
-  /** A temporary table of the values that had no parent before the load, and so are not its doing. */
-  readonly known: string;
-}
-
-function selectOrphans({ child, key }: LateCheck): string {
+function selectOrphans(key: Reference): string {
   const value = key.columns.map((name) => `quote(child.${quoteName(name)})`).join(" || ', ' || ");
-  return `SELECT ${value} AS value FROM main.${quoteName(child)} AS child WHERE ${isOrphan(key, "child")}`;
+  return `SELECT ${value} AS value FROM main.${quoteName(key.child)} AS child WHERE ${isOrphan(key, "child")}`;
 }
 
-async function noteOrphans(connection: Connection, check: LateCheck, isEmptied: boolean): Promise<LateCheck> {
-  await connection.exec(`CREATE TEMP TABLE ${check.known} AS ${selectOrphans(check)} ${isEmptied ? "LIMIT 0" : ""}`);
-  return check;
-}
-
-async function assertNoNewOrphans(connection: Connection, check: LateCheck): Promise<void> {
-  const { child, key, known } = check;
-  const orphans = await connection.all(`${selectOrphans(check)} EXCEPT SELECT value FROM temp.${known} LIMIT 5`);
+async function assertNoNewOrphans(connection: Connection, key: Reference, known: string, mode: Mode): Promise<void> {
+  const { child } = key;
+  const orphans = await connection.all(`${selectOrphans(key)} EXCEPT SELECT value FROM ${known} LIMIT 5`);
   if (orphans.length === 0) return;
   const values = orphans.map((row) => row.value).join("; ");
   const message =
     `rows of "${child}" would refer by ${key.columns.join(", ")} to rows that "${key.parent}" ` +
     `would not have, such as ${values}`;
+  const cure = mode === "replace" ? "Load with --mode upsert" : "Keep the values that they refer to";
   const hint = sameName(child, key.parent)
     ? "Add the missing rows, or correct the references."
-    : `Load with --mode upsert, or first remove those rows from "${child}".`;
+    : `${cure}, or first remove those rows from "${child}".`;
   throw new DataError("foreign-key", message, { hint });
 }

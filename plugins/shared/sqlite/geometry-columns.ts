@@ -1,26 +1,20 @@
 // Shapes in a plain SQLite file, laid out as GDAL's SQLite driver does it: WKB, listed in two tables.
 
-import { type Column, type Dimensions, fromWkb, type Geometry, type GeometryType, resolveCrs, UsageError } from "#core";
+import {
+  type Column,
+  DIMENSIONS,
+  type Dimensions,
+  fromWkb,
+  GEOMETRY_TYPES,
+  type Geometry,
+  resolveCrs,
+  UsageError,
+} from "#core";
 import type { Connection } from "./connection.js";
 import type { GeometryColumn } from "./flavor.js";
 import { fromSpatialite } from "./spatialite.js";
 import { findEntry, type Queryable } from "./sql.js";
 import type { SqlRow } from "./thread/commands.js";
-
-/** In the order of their codes in WKB. */
-export const GEOMETRY_TYPES: readonly GeometryType[] = [
-  "Geometry",
-  "Point",
-  "LineString",
-  "Polygon",
-  "MultiPoint",
-  "MultiLineString",
-  "MultiPolygon",
-  "GeometryCollection",
-];
-
-/** In the order of the thousands that they add to those codes. */
-const DIMENSIONS: readonly Dimensions[] = ["XY", "XYZ", "XYM", "XYZM"];
 
 /** By the format that the catalog names. SpatiaLite's own catalog names none. */
 const DECODERS: ReadonlyMap<string, GeometryColumn["decode"]> = new Map([

@@ -1,5 +1,5 @@
-import { type Cell, type Column, PackedRows, UsageError } from "#core";
-import { quoteName } from "../sql/index.js";
+import { type Cell, type Column, PackedRows } from "#core";
+import { badName, type KeyFinder, missingReference, quoteName } from "../sql/index.js";
 import { encodersOf } from "./batch-writer.js";
 import type { Connection } from "./connection.js";
 import { describeTable } from "./describe.js";
@@ -8,32 +8,34 @@ import type { Flavor } from "./flavor.js";
 import { Packer } from "./packer.js";
 import { findEntry, matching, sameName } from "./sql.js";
 
-interface KeyQuery {
-  readonly table: string;
-  readonly columns: readonly string[];
-  readonly keys: readonly (readonly Cell[])[];
-}
-
-/** For each key, whether the table has a row with it. A key is looked for in the form in which it would be stored. */
-export async function findKeys(connection: Connection, flavor: Flavor, query: KeyQuery): Promise<boolean[]> {
-  const { table, keys } = query;
-  const hint = "Load that table first, or correct the model's foreignKeys.";
+/** A key is looked for in the form in which it would be stored. Undefined for the `own` table until it is made. */
+export async function keyFinder(
+  connection: Connection,
+  flavor: Flavor,
+  table: string,
+  own: string,
+): Promise<KeyFinder | undefined> {
   const entry = await findEntry(connection, table);
-  if (!entry)
-    throw new UsageError("bad-name", `a foreign key refers to "${table}", and there is no such table`, { hint });
+  if (!entry && sameName(table, own)) return undefined;
+  if (!entry) throw missingReference(table);
   const described = await describeTable(connection, entry, flavor);
-
-  const columns = query.columns.map((name, index): Column => {
-    const target = described.columns.find((column) => sameName(column.name, name));
-    if (!target) throw new UsageError("bad-name", `the table "${table}" has no column "${name}"`, { hint });
-    return { name: target.name, type: typeOfCell(keys[0]?.[index], target) };
-  });
-  const { rows, refusals } = encodeRows(PackedRows.from(keys, columns.length), encodersOf(columns, described, flavor));
-  const sql = `SELECT 1 FROM main.${quoteName(table)} WHERE ${matching(query.columns)}`;
-  const found = await connection.call("finds", [sql, new Packer().pack(rows)]);
-  // No row can have a key that the column could not hold.
-  for (const { row } of refusals) found.splice(row, 0, false);
-  return found;
+  return async (names, keys) => {
+    const columns = names.map((name, index): Column => {
+      const target = described.columns.find((column) => sameName(column.name, name));
+      if (!target)
+        throw badName(name, `is not that of a column in the table "${table}"`, "Mend the model's foreignKeys.");
+      return { name: target.name, type: typeOfCell(keys[0]?.[index], target) };
+    });
+    const { rows, refusals } = encodeRows(
+      PackedRows.from(keys, columns.length),
+      encodersOf(columns, described, flavor),
+    );
+    const sql = `SELECT 1 FROM main.${quoteName(table)} WHERE ${matching(names)}`;
+    const found = await connection.call("finds", [sql, new Packer().pack(rows)]);
+    // No row can have a key that the column could not hold.
+    for (const { row } of refusals) found.splice(row, 0, false);
+    return found;
+  };
 }
 
 /** Keys come without their types, and need not have those of the columns that they refer to. */

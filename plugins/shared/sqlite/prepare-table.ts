@@ -1,6 +1,6 @@
-import { type ExistingTable, type LoadPlan, type LoadRequest, StoreError, UsageError } from "#core";
-import { quoteName } from "../sql/index.js";
-import { type BatchWriter, createBatchWriter } from "./batch-writer.js";
+import { type ExistingTable, type LoadPlan, type Mode, StoreError, UsageError } from "#core";
+import { type PreparedTable, quoteName } from "../sql/index.js";
+import { createBatchWriter } from "./batch-writer.js";
 import { type Connection, sqliteCodeOf } from "./connection.js";
 import { addColumnSql, assertColumnNames, createTableSql } from "./create-table.js";
 import { describeTable } from "./describe.js";
@@ -9,24 +9,25 @@ import { watchForeignKeys } from "./foreign-keys.js";
 import { findEntry, hasRows, type Queryable } from "./sql.js";
 import { softenTriggers } from "./triggers.js";
 
-const KEY_INDEX = "_tablift_upsert_key";
+const keyIndexOf = (table: string): string => quoteName(`_tablift_upsert_key_${table}`);
 
 /** Rows are written in order and need little cache. An index is written all over. */
 const CACHE_KIB = 8 * 1024;
 const INDEXED_CACHE_KIB = 32 * 1024;
 
-export interface PreparedTable {
-  readonly write: BatchWriter;
-  /** Runs the checks that had to wait for the last row, and puts back what was changed for the time of the load. */
-  finish(): Promise<void>;
+interface Context {
+  readonly connection: Connection;
+  readonly flavor: Flavor;
+  readonly mode: Mode;
+  /** Takes the steps that must wait until every table of the transaction is finished. */
+  readonly beforeCommit: (() => Promise<void>)[];
 }
 
 export async function prepareTable(
-  connection: Connection,
-  flavor: Flavor,
-  { table, mode }: LoadRequest,
-  plan: LoadPlan,
+  { connection, flavor, mode, beforeCommit }: Context,
+  table: string,
   existing: ExistingTable | undefined,
+  plan: LoadPlan,
 ): Promise<PreparedTable> {
   if (existing) {
     assertColumnNames([...existing.columns, ...plan.addColumns]);
@@ -37,9 +38,9 @@ export async function prepareTable(
     assertColumnNames(complete.columns);
     await connection.exec(createTableSql(table, complete, flavor));
   }
-  const restoreTriggers = await softenTriggers(connection, table);
+  beforeCommit.push(await softenTriggers(connection, table));
   await flavor.register(table, existing ? plan.addColumns : plan.columns, !existing);
-  const checkForeignKeys = await watchForeignKeys(connection, table, mode === "replace");
+  const checkForeignKeys = await watchForeignKeys(connection, table, mode, plan.upsertKey);
   if (mode === "replace") await empty(connection, table);
 
   const sql = (await findEntry(connection, table))?.sql ?? "";
@@ -54,17 +55,13 @@ export async function prepareTable(
   const resolvesConflicts = /\bCONFLICT\b/i.test(sql);
   const collates = /\bCOLLATE\b/i.test(sql);
   const guarded = await needsSavepoints(connection, table);
+  const writable = { name: table, described, upsertKey, resolvesConflicts, collates, guarded };
   return {
-    write: createBatchWriter(
-      connection,
-      { name: table, described, upsertKey, resolvesConflicts, collates, guarded },
-      flavor,
-    ),
+    write: createBatchWriter(connection, writable, flavor),
+    validate: checkForeignKeys,
     async finish(): Promise<void> {
-      await checkForeignKeys();
-      if (needsIndex) await connection.exec(`DROP INDEX ${KEY_INDEX}`);
+      if (needsIndex) await connection.exec(`DROP INDEX ${keyIndexOf(table)}`);
       await flavor.finish?.();
-      await restoreTriggers();
     },
   };
 }
@@ -84,7 +81,9 @@ function isUnique(key: readonly string[], { primaryKey, uniqueKeys }: ExistingTa
 /** Tables that GDAL made have no key but their row id. Without an index, each row of an upsert would scan the table. */
 async function indexKey(connection: Connection, table: string, key: readonly string[]): Promise<void> {
   try {
-    await connection.exec(`CREATE UNIQUE INDEX ${KEY_INDEX} ON ${quoteName(table)} (${key.map(quoteName).join(", ")})`);
+    await connection.exec(
+      `CREATE UNIQUE INDEX ${keyIndexOf(table)} ON ${quoteName(table)} (${key.map(quoteName).join(", ")})`,
+    );
   } catch (error) {
     if (sqliteCodeOf(error) !== "SQLITE_CONSTRAINT_UNIQUE") throw error;
     const message = `rows of "${table}" share a value of ${key.join(", ")}, so an upsert cannot tell which to update`;

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { codeOf, flushFolder, type LoadRequest, messageOf, StoreError, TabliftError } from "#core";
+import { codeOf, flushFolder, messageOf, StoreError, TabliftError, type TransactionRequest } from "#core";
+import { assertFolderOf, isTaken, renameToNew, tryRemove } from "../files/paths.js";
 import type { Connection } from "./connection.js";
 import { flushEarly } from "./early-flush.js";
 import { storeErrorOf } from "./errors.js";
@@ -14,26 +15,25 @@ const NEW_FILE_SETTINGS = "PRAGMA page_size = 16384; PRAGMA journal_mode = MEMOR
  * Loads that would create the same file take turns at a lock file, so the second finds what the first one made.
  */
 export class TargetFile {
-  readonly connection: Connection;
-  readonly #request: LoadRequest;
   readonly #path: string;
   #lockPath: string | undefined;
   #draftPath: string | undefined;
   #stopFlushing: (() => Promise<void>) | undefined;
 
-  constructor(request: LoadRequest, connection: Connection) {
-    this.#request = request;
+  constructor(
+    private readonly request: TransactionRequest,
+    private readonly connection: Connection,
+  ) {
     this.#path = resolve(request.target);
-    this.connection = connection;
   }
 
   async open(): Promise<void> {
     const { connection } = this;
     try {
       if (!fs.existsSync(this.#path)) {
-        this.#assertFolder();
+        assertFolderOf(this.#path, this.request.target);
         // With no name, SQLite makes a database that nobody else sees and that goes when it is closed.
-        if (this.#request.dryRun) return await connection.call("open", ["", false]);
+        if (this.request.dryRun) return await connection.call("open", ["", false]);
         await this.#lock();
       }
       if (fs.existsSync(this.#path)) {
@@ -56,10 +56,10 @@ export class TargetFile {
     await this.connection.call("close", []);
     try {
       await this.#stopFlushing?.();
-      this.#assertStillFree();
+      if (isTaken(this.#path)) throw this.#taken();
       // SQLite would play the journal of a database that once had this name into the new one.
       for (const suffix of ["-journal", "-wal", "-shm"]) fs.rmSync(this.#path + suffix, { force: true });
-      this.#rename(this.#draftPath);
+      if (!renameToNew(this.#draftPath, this.#path)) throw this.#taken();
       flushFolder(dirname(this.#path));
     } catch (error) {
       throw this.#explain(error);
@@ -77,12 +77,6 @@ export class TargetFile {
 
   #beside(suffix: string): string {
     return join(dirname(this.#path), `.${basename(this.#path)}.tablift-${suffix}`);
-  }
-
-  #assertFolder(): void {
-    if (fs.existsSync(dirname(this.#path))) return;
-    const message = `the folder ${dirname(this.#request.target)} does not exist`;
-    throw new StoreError("store-unreachable", message, { hint: "Create it, or correct --to." });
   }
 
   async #lock(): Promise<void> {
@@ -118,34 +112,13 @@ export class TargetFile {
     }
   }
 
-  #assertStillFree(): void {
-    if (!fs.lstatSync(this.#path, { throwIfNoEntry: false })) return;
-    const message = `another program created ${this.#request.target} during the load`;
-    throw new StoreError("store-busy", message, { hint: "Load again.", passing: true });
-  }
-
-  /** A link never overwrites, as a rename would; but not every file system has links. */
-  #rename(draftPath: string): void {
-    try {
-      fs.linkSync(draftPath, this.#path);
-    } catch {
-      this.#assertStillFree();
-      fs.renameSync(draftPath, this.#path);
-    }
-    tryRemove(draftPath);
+  #taken(): StoreError {
+    const message = `another program created ${this.request.target} during the load`;
+    return new StoreError("store-busy", message, { hint: "Load again.", passing: true });
   }
 
   #explain(error: unknown): unknown {
-    if (error instanceof TabliftError || this.#request.signal.aborted) return error;
-    return storeErrorOf({ code: codeOf(error) ?? "", message: messageOf(error) }, this.#request.target);
-  }
-}
-
-function tryRemove(path: string): boolean {
-  try {
-    fs.rmSync(path, { force: true });
-    return true;
-  } catch {
-    return false;
+    if (error instanceof TabliftError || this.request.signal.aborted) return error;
+    return storeErrorOf({ code: codeOf(error) ?? "", message: messageOf(error) }, this.request.target);
   }
 }

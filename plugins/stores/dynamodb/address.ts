@@ -1,4 +1,5 @@
 import { type StoreContext, UsageError } from "#core";
+import { badUrl } from "../../shared/sql/index.js";
 import { isLoopback } from "../../shared/staging/index.js";
 
 /** Whatever is left out comes from the SDK's own settings, or for the table from the load. */
@@ -14,22 +15,19 @@ const REGION_IN_HOST = /^dynamodb(?:-fips)?\.([a-z\d-]+)\.(?:amazonaws\.com|api\
 /** Where DynamoDB Local listens. */
 const LOCAL_PORT = "8000";
 
-function badUrl(problem: string, hint = FORM): UsageError {
-  return new UsageError("bad-option", `the target URL ${problem}`, { hint });
-}
-
 export function addressOf({ target, options }: Pick<StoreContext, "target" | "options">): Address {
   if (target.includes("@")) {
     throw badUrl("holds credentials", "Give them as the AWS SDK takes them, such as in AWS_PROFILE.");
   }
   const [, authority, table, query] = /^\w+:\/\/([^/?]*)(?:\/([^/?]*))?\/?(?:\?(.*))?$/.exec(target) ?? [];
-  if (authority === undefined) throw badUrl("is not valid");
+  if (authority === undefined) throw badUrl("is not valid", FORM);
   const parameters = new URLSearchParams(query);
   if ([...parameters.keys()].some((name) => !["region", "endpoint", "table"].includes(name))) {
-    throw badUrl("has a parameter other than region, endpoint and table");
+    throw badUrl("has a parameter other than region, endpoint and table", FORM);
   }
   const named = readAuthority(authority);
-  if (named.table && table) throw badUrl(`starts with "${authority}", which is neither a region nor a host and port`);
+  if (named.table && table)
+    throw badUrl(`starts with "${authority}", which is neither a region nor a host and port`, FORM);
   const setting = (name: keyof Address): string | undefined =>
     String(options[name] ?? parameters.get(name) ?? named[name] ?? "") || undefined;
   const endpoint = setting("endpoint");
@@ -43,7 +41,7 @@ function readAuthority(authority: string): Address {
   if (authority === "") return {};
   if (REGION.test(authority)) return { region: authority };
   if (!/[.:]/.test(authority) && !isLoopback(authority)) return { table: authority };
-  if (!URL.canParse(`https://${authority}`)) throw badUrl("is not valid");
+  if (!URL.canParse(`https://${authority}`)) throw badUrl("is not valid", FORM);
   const { hostname } = new URL(`https://${authority}`);
   if (!isLoopback(hostname)) return { endpoint: `https://${authority}`, region: REGION_IN_HOST.exec(hostname)?.[1] };
   return { endpoint: `http://${hostname}:${/:(\d+)$/.exec(authority)?.[1] ?? LOCAL_PORT}` };

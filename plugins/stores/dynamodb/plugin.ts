@@ -1,4 +1,4 @@
-import { defineStore, type Plugin } from "#core";
+import { defineStore, oneTable, type Plugin } from "#core";
 import { REQUEST_OPTIONS } from "../../shared/staging/index.js";
 
 export const plugins: readonly Plugin[] = [
@@ -12,7 +12,8 @@ export const plugins: readonly Plugin[] = [
       endpoint: { type: "string", description: "the URL of a server other than the region's" },
       ...REQUEST_OPTIONS,
     },
-    begin: async (request) => (await import("./load.js")).begin(request),
+    beginTransaction: async (request) =>
+      oneTable(async (table) => (await import("./load.js")).begin({ ...request, table })),
     history: async (context) => (await import("./ledger.js")).history(context),
   }),
 ];

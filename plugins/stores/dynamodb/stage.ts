@@ -1,6 +1,6 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
 import { type Cell, type Column, type Mode, type Refusal, toText, ValueProblem, type WriteBatch } from "#core";
-import { storeLimit } from "../../shared/sql/index.js";
+import { type Reason, storeLimit } from "../../shared/sql/index.js";
 import { chunksOf, type KeySet } from "../../shared/staging/index.js";
 import { attributeOf, type Item, identityOf, isSameRow, only, sizeOf, sizeOfItem } from "./attributes.js";
 import type { Schema } from "./schema.js";
@@ -24,9 +24,6 @@ interface Candidate {
   readonly row: number;
   readonly item: Item;
 }
-
-/** A refusal that has yet to be given its row. */
-type Reason = Omit<Refusal, "row">;
 
 export function keyOf(item: Item, { key }: Schema): Item {
   return only(item, (name) => key.includes(name));

@@ -1,14 +1,10 @@
-import { redact, UsageError } from "#core";
+import { redact } from "#core";
+import { badUrl } from "../../shared/sql/index.js";
 import { isLoopback } from "../../shared/staging/index.js";
 
 const FORM = "A layer's URL looks like https://HOST/…/rest/services/NAME/FeatureServer/0.";
 
-/** No message repeats the target, which may hold a secret. */
-function badUrl(problem: string, hint: string): UsageError {
-  return new UsageError("bad-option", `the target URL ${problem}`, { hint });
-}
-
-/** The layer's URL, without a last slash or any parameter. */
+/** The layer's URL, without a last slash or any parameter. No message repeats it, as it may hold a secret. */
 export function layerUrlOf(target: string): URL {
   if (!URL.canParse(target)) throw badUrl("is not valid", FORM);
   const url = new URL(target);

@@ -1,4 +1,4 @@
-import { defineStore, type Plugin } from "#core";
+import { defineStore, oneTable, type Plugin } from "#core";
 import { REQUEST_OPTIONS } from "../../shared/staging/index.js";
 
 export const plugins: readonly Plugin[] = [
@@ -14,6 +14,7 @@ export const plugins: readonly Plugin[] = [
       "request-bytes": { type: "number", default: 4_000_000, description: "bytes in one request" },
       "settle-time": { type: "number", default: 10, description: "seconds to look for rows that got no answer" },
     },
-    begin: async (request) => (await import("./load.js")).begin(request),
+    beginTransaction: async (request) =>
+      oneTable(async (table) => (await import("./load.js")).begin({ ...request, table })),
   }),
 ];

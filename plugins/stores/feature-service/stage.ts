@@ -1,4 +1,5 @@
 import type { ExistingTable, LoadPlan, LoadRequest, Refusal, WriteBatch } from "#core";
+import type { Reason } from "../../shared/sql/index.js";
 import type { KeySet } from "../../shared/staging/index.js";
 import type { Domains } from "./domains.js";
 import { Encoder, emptyShapeOf, type Feature } from "./encode.js";
@@ -146,9 +147,9 @@ export class Stage {
     };
   }
 
-  #problemsOf(sent: Feature, stored: StoredFeature | undefined, bytes: number): Omit<Refusal, "row">[] {
+  #problemsOf(sent: Feature, stored: StoredFeature | undefined, bytes: number): Reason[] {
     const { request, layer, domains, existing } = this.target;
-    const problems: Omit<Refusal, "row">[] = [];
+    const problems: Reason[] = [];
     for (const { name, required, hasDefault } of existing.columns) {
       const value = sent.attributes[name];
       if (!required || (value === undefined ? stored || hasDefault : value !== null)) continue;

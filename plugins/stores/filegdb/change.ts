@@ -1,5 +1,5 @@
 import { type LoadPlan, type LoadRequest, type Refusal, StoreError, type WriteBatch } from "#core";
-import { quoteName } from "../../shared/sql/index.js";
+import { perLayout, quoteName } from "../../shared/sql/index.js";
 import { countRows } from "./describe.js";
 import { evolvedLayer, newLayer } from "./design.js";
 import { unsupportedTable } from "./errors.js";
@@ -25,7 +25,10 @@ export interface Session {
 /** What a load does to its table: gathered row by row, and then made in a copy of the geodatabase. */
 export class Change {
   readonly #notesBefore: string | undefined;
-  #current: { readonly batch: Omit<WriteBatch, "rows">; readonly writer: RowWriter } | undefined;
+  readonly #writerFor = perLayout((layout) => {
+    this.#checkWhatIsRewritten(layout.updates);
+    return new RowWriter(this.to, layout);
+  });
 
   private constructor(
     private readonly session: Session,
@@ -51,12 +54,8 @@ export class Change {
     return new Change(session, { stage, layer, keys, upsertKey, warn: request.warn }, fragile);
   }
 
-  write({ rows, ...batch }: WriteBatch): Refusal[] {
-    if (this.#current?.batch.columns !== batch.columns || this.#current.batch.updates !== batch.updates) {
-      this.#checkWhatIsRewritten(batch.updates);
-      this.#current = { batch, writer: new RowWriter(this.to, batch) };
-    }
-    return this.#current.writer.write(rows);
+  write(batch: WriteBatch): Refusal[] {
+    return this.#writerFor(batch).write(batch.rows);
   }
 
   async makeInDraft(): Promise<void> {

@@ -3,6 +3,7 @@ import { access, cp, mkdir, open, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, flushFolder, type LoadRequest, StoreError } from "#core";
+import { assertFolderOf } from "../../shared/files/paths.js";
 import { busy } from "./errors.js";
 import { takeLock } from "./lock.js";
 
@@ -73,10 +74,7 @@ export class Folder {
   static async open(request: LoadRequest): Promise<Folder> {
     const { target } = request;
     const places = placesOf(target);
-    if (!existsSync(dirname(places.path))) {
-      const hint = "Create it, or correct --to.";
-      throw new StoreError("store-unreachable", `the folder ${dirname(target)} does not exist`, { hint });
-    }
+    assertFolderOf(places.path, target);
     const folder = new Folder(target, places, await takeLock(`${places.work}-lock`, request));
     try {
       await folder.#begin(request.dryRun);

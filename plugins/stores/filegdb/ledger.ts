@@ -1,5 +1,5 @@
 import type { LedgerEntry, StoreContext } from "#core";
-import { fromLedgerRow, LEDGER_COLUMNS, LEDGER_TABLE, toLedgerRow } from "../../shared/sql/index.js";
+import { fromLedgerRow, LEDGER_COLUMNS, LEDGER_TABLE, toLedgerRow, voidWhereGone } from "../../shared/sql/index.js";
 import { countRows } from "./describe.js";
 import { ORIGINAL, readablePath } from "./folder.js";
 import { Gdal } from "./gdal.js";
@@ -30,7 +30,6 @@ export async function writeLedger(
   await appendRecords(gdal, path, { name: LEDGER_TABLE, columns: LEDGER_COLUMNS }, entries.map(toLedgerRow));
 }
 
-/** The entries of a table that has been dropped or emptied are voided here, and in the ledger by its next load. */
 export async function history(context: StoreContext): Promise<LedgerEntry[]> {
   const path = readablePath(context.target);
   if (path === undefined) return [];
@@ -38,12 +37,10 @@ export async function history(context: StoreContext): Promise<LedgerEntry[]> {
   try {
     const tables = await gdal.layers(ORIGINAL);
     const entries = (await readLedger(gdal, tables)).map(({ entry }) => entry);
-    const standing = new Set<string>();
-    for (const table of new Set(entries.map((entry) => entry.table))) {
+    return await voidWhereGone(entries, async (table) => {
       const name = tables.find((candidate) => sameName(candidate, tableName(table)));
-      if (name !== undefined && (await countRows(gdal, ORIGINAL, name)) > 0) standing.add(table);
-    }
-    return entries.map((entry) => ({ ...entry, voided: entry.voided || !standing.has(entry.table) }));
+      return name !== undefined && (await countRows(gdal, ORIGINAL, name)) > 0;
+    });
   } finally {
     await gdal.close();
   }

@@ -1,7 +1,8 @@
-import { rmSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "better-sqlite3";
 import { codeOf, type StoreContext } from "#core";
+import { tryRemove } from "../../shared/files/paths.js";
 import { busy } from "./errors.js";
 
 const PAUSE_MS = 50;
@@ -46,10 +47,7 @@ function tryLock(path: string): Database.Database | undefined {
 /** The file must go while it is held, but for Windows, which removes it only when nobody has it open. */
 function release(lock: Database.Database, path: string): void {
   if (process.platform === "win32") lock.close();
-  try {
-    rmSync(path, { force: true });
-  } catch {
-    // A load that is waiting has it open, and will remove it in its turn.
-  }
+  // If this fails, a load that is waiting has the file open, and will remove it in its turn.
+  tryRemove(path);
   lock.close();
 }

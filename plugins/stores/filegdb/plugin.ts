@@ -1,4 +1,4 @@
-import { defineStore, type Plugin, type Store } from "#core";
+import { defineStore, oneTable, type Plugin, type Store } from "#core";
 
 const filegdbStore: Store = defineStore({
   name: "filegdb",
@@ -6,7 +6,8 @@ const filegdbStore: Store = defineStore({
   extensions: [".gdb"],
   modes: ["append", "replace", "upsert"],
   options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for another load" } },
-  begin: async (request) => (await import("./load.js")).begin(request),
+  beginTransaction: async (request) =>
+    oneTable(async (table) => (await import("./load.js")).begin({ ...request, table })),
   history: async (context) => (await import("./ledger.js")).history(context),
 });
 

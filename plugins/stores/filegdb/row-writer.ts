@@ -1,5 +1,5 @@
 import { type Cell, type Problem, type Refusal, ValueProblem, type WriteBatch } from "#core";
-import { refusalOf } from "../../shared/sql/index.js";
+import { type Layout, type Reason, refusalOf } from "../../shared/sql/index.js";
 import { type Field, type Layer, valueFields } from "./layer.js";
 import type { Stage } from "./stage.js";
 import { type Encoder, encoderFor, type Stored } from "./values.js";
@@ -16,9 +16,6 @@ export interface Destination {
   warn(warning: Problem): void;
 }
 
-/** A refusal that has yet to be given its row. */
-type Reason = Omit<Refusal, "row">;
-
 /** A row on its way, with a value for each of the layer's fields. */
 type Values = Stored[];
 
@@ -32,10 +29,10 @@ export class RowWriter {
   readonly #update: (id: number, values: Values) => void;
   readonly #match: ((values: Values) => number[]) | undefined;
   readonly #isWritten: (id: number) => boolean;
-  readonly #upsertKeyLabel: string | undefined;
+  readonly #upsertColumn: string | undefined;
   readonly #checks: readonly ((values: Values, id: number | undefined) => Reason | undefined)[];
 
-  constructor({ stage, layer, keys, upsertKey, warn }: Destination, { columns, updates }: Omit<WriteBatch, "rows">) {
+  constructor({ stage, layer, keys, upsertKey, warn }: Destination, { columns, updates }: Layout) {
     const fields = [layer.fields[0], ...valueFields(layer)];
     this.#fields = fields;
     this.#slots = columns.map(({ name, type }) => {
@@ -53,7 +50,7 @@ export class RowWriter {
     const [find, pickKey] = upsertKey ? [stage.finder(upsertKey), this.#picker(upsertKey)] : [];
     this.#match = find && pickKey && ((values): number[] => find(pickKey(values)));
     this.#isWritten = stage.writtenTest();
-    this.#upsertKeyLabel = upsertKey?.map(({ column }) => column.name).join(", ");
+    this.#upsertColumn = upsertKey?.[0]?.column.name;
     this.#checks = keys.filter((key) => key !== upsertKey).map((key) => this.#keyCheck(stage, key, updated));
   }
 
@@ -84,7 +81,7 @@ export class RowWriter {
     }
     // The core lets two spellings of one key pass, as of a GUID, and the second must not overwrite the first.
     if (id !== undefined && this.#isWritten(id)) {
-      return { code: "duplicate-key", column: this.#upsertKeyLabel, message: "repeats the key of an earlier row" };
+      return { code: "duplicate-key", column: this.#upsertColumn, message: "repeats the key of an earlier row" };
     }
     if (id === undefined && this.#needed) {
       return { code: "store-refused", column: this.#needed.column.name, message: "needs a value in a new row" };
@@ -109,7 +106,7 @@ export class RowWriter {
     const names = key.map(({ column }) => column.name);
     const reason = {
       code: "duplicate-key",
-      column: names.length === 1 ? names[0] : undefined,
+      column: names[0],
       message: `the table already has a row with this ${names.join(" and ")}`,
     };
     return (values, id): Reason | undefined => {

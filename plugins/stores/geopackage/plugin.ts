@@ -9,7 +9,7 @@ export const plugins: readonly Plugin[] = [
     options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for a locked file" } },
     concurrentWrites: 12,
     warmUp: async () => (await import("../../shared/sqlite/index.js")).prepareThread(),
-    begin: async (request) => (await import("./store.js")).begin(request),
+    beginTransaction: async (request) => (await import("./store.js")).begin(request),
     history: async (context) => (await import("../../shared/sqlite/index.js")).history(context),
   }),
 ];

@@ -5,14 +5,15 @@ import {
   type Geometry,
   type LoadPlan,
   type LoadRequest,
-  type StoreLoad,
+  type Transaction,
+  type TransactionRequest,
   UsageError,
 } from "#core";
 import { toBlob } from "../../shared/geopackage/blob.js";
 import { ensureGeoPackage, geometryColumns, listGeometry, listTable } from "../../shared/geopackage/catalog.js";
 import {
-  beginLoad,
-  Connection,
+  beginTransaction,
+  type Connection,
   type Encoder,
   type Flavor,
   foldCase,
@@ -31,16 +32,15 @@ const INTEGER_BITS: ReadonlyMap<string, number> = new Map([
   ["MEDIUMINT", 32],
 ]);
 
-export async function begin(request: LoadRequest): Promise<StoreLoad> {
+export function begin(request: TransactionRequest): Promise<Transaction> {
+  return beginTransaction(request, geopackageFlavor);
+}
+
+function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor {
   if (/^(gpkg|gpkgext|rtree)_/i.test(request.table)) {
     const message = `the table name "${request.table}" is reserved in a GeoPackage`;
     throw new UsageError("bad-name", message, { hint: "Choose another with --table." });
   }
-  const connection = new Connection(request);
-  return beginLoad(request, connection, geopackageFlavor(connection, request));
-}
-
-function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor {
   let shape: GeometryColumn | undefined;
   let upkeep: Upkeep | undefined;
   const warned = new Set<string>();

@@ -114,15 +114,22 @@ function describeColumn(row: ColumnRow): TableColumn {
   };
 }
 
-export async function describeTable(session: Session, table: TableName): Promise<Table> {
-  const columns = (await describeColumns(session, table)).filter((column) => column.comment !== PENDING);
+/** The columns of each unique index, by its name. */
+export type Indexes = ReadonlyMap<string, readonly string[]>;
+
+export async function uniqueIndexes(session: Session, table: TableName): Promise<Indexes> {
   const parts = await session.query<{ id: string; name: string | null }>(
     `SELECT INDEX_NAME AS id, COLUMN_NAME AS name FROM information_schema.STATISTICS
      WHERE ${whereTable(table)} AND NON_UNIQUE = 0 ORDER BY INDEX_NAME, SEQ_IN_INDEX`,
   );
   // Keys on expressions are left for the server to enforce.
   const keys = grouped(parts).filter((key) => key.every((part) => part.name !== null));
-  const namesOf = (key: typeof parts): string[] => key.map((part) => String(part.name));
+  return new Map(keys.map((key) => [key[0].id, key.map((part) => String(part.name))]));
+}
+
+export async function describeTable(session: Session, table: TableName): Promise<Table> {
+  const columns = (await describeColumns(session, table)).filter((column) => column.comment !== PENDING);
+  const indexes = await uniqueIndexes(session, table);
   const triggers = await session.query(
     `SELECT 1 FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = ${literal(table.database)}
      AND EVENT_OBJECT_TABLE = ${literal(table.name)} AND EVENT_MANIPULATION = 'INSERT'`,
@@ -130,8 +137,8 @@ export async function describeTable(session: Session, table: TableName): Promise
   return {
     columns,
     hasTriggers: triggers.length > 0,
-    primaryKey: keys.filter(([part]) => part?.id === "PRIMARY").flatMap(namesOf),
-    uniqueKeys: keys.filter(([part]) => part?.id !== "PRIMARY").map(namesOf),
+    primaryKey: indexes.get("PRIMARY") ?? [],
+    uniqueKeys: [...indexes].flatMap(([name, key]) => (name === "PRIMARY" ? [] : [key])),
   };
 }
 

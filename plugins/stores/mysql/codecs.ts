@@ -7,11 +7,12 @@ import {
   HAS_OFFSET,
   LACKS_OFFSET,
   longerThan,
+  modifiersOf,
   storeLimit,
   wouldChange,
 } from "../../shared/sql/index.js";
 import { INSTANTS, LOCAL_TIMES, type TableColumn } from "./catalog.js";
-import { labelsOf, modifiersOf } from "./native-types.js";
+import { labelsOf } from "./native-types.js";
 import { escapeText } from "./syntax.js";
 
 /** A cell that is not null as a field of LOAD DATA, or why it cannot be one. */

@@ -12,6 +12,7 @@ function refers({ pairs }: Reference): string {
 
 /** Deletes, because TRUNCATE commits. Rows that other tables refer to are not deleted, lest a cascade follow. */
 export async function emptyTable(session: Session, table: TableName): Promise<void> {
+  await session.begin();
   const referrers = await references(session, "to", table);
   const others = referrers.filter(({ from }) => from.sql !== table.sql);
   // Locking the rows first keeps new references out.
@@ -36,8 +37,8 @@ export async function emptyTable(session: Session, table: TableName): Promise<vo
 }
 
 async function deleteRows(session: Session, table: TableName, checked: boolean): Promise<void> {
-  const sql = `SET foreign_key_checks = ${Number(checked)}; DELETE FROM ${table.sql}; SET foreign_key_checks = 1`;
-  await session.execute(sql).catch((error: unknown) => {
+  await session.begin(checked);
+  await session.execute(`DELETE FROM ${table.sql}`).catch((error: unknown) => {
     const isReferenced = ROW_IS_REFERENCED.has(databaseError(error)?.errno ?? 0);
     throw isReferenced ? stillReferenced(table.name, "another table") : error;
   });
@@ -64,20 +65,12 @@ export async function mayCascade(
   return (await references(session, "to", table)).some(({ pairs }) => pairs.some(([, to]) => isUpdated(to)));
 }
 
-/**
- * InnoDB checks each row as it comes, so a row could not name a later one. This turns the checks off, and returns a
- * function that makes them all at the end.
- */
-export async function deferReferences(session: Session, table: TableName): Promise<() => Promise<void>> {
-  const own = await references(session, "from", table);
-  await session.execute("SET foreign_key_checks = 0");
-  return async () => {
-    for (const reference of own) {
-      const joined = reference.pairs.map(([from, to]) => `p.${quote(to)} = t.${quote(from)}`).join(" AND ");
-      const orphaned = `${refers(reference)} AND NOT EXISTS (SELECT 1 FROM ${reference.to.sql} p WHERE ${joined})`;
-      const columns = reference.pairs.map(([from]) => from).join(", ");
-      if (await hasRows(session, table, orphaned)) throw refusedAtCommit(`a value of ${columns} refers to no row`);
-    }
-    await session.execute("SET foreign_key_checks = 1");
-  };
+/** Checks the table's foreign keys, after its rows were written with the server's checks off. */
+export async function checkReferences(session: Session, table: TableName): Promise<void> {
+  for (const reference of await references(session, "from", table)) {
+    const joined = reference.pairs.map(([from, to]) => `p.${quote(to)} = t.${quote(from)}`).join(" AND ");
+    const orphaned = `${refers(reference)} AND NOT EXISTS (SELECT 1 FROM ${reference.to.sql} p WHERE ${joined})`;
+    const columns = reference.pairs.map(([from]) => from).join(", ");
+    if (await hasRows(session, table, orphaned)) throw refusedAtCommit(`a value of ${columns} refers to no row`);
+  }
 }

@@ -1,7 +1,7 @@
 import { type Cell, type Column, type ColumnType, type ForeignKey, type LoadPlan, resolveCrs, UsageError } from "#core";
 import { checkClause, type Dialect, keyClauses, missingReference } from "../../shared/sql/index.js";
 import { columnNamed, describeColumns } from "./catalog.js";
-import { resolveTable, type TableName } from "./names.js";
+import type { TableName } from "./names.js";
 import type { Server, Session } from "./session.js";
 import { checkName, literal, quote } from "./syntax.js";
 
@@ -35,13 +35,17 @@ const dialect: Dialect = {
   lengthFunction: ({ type }) => (type === "binary" ? "LENGTH" : "CHAR_LENGTH"),
 };
 
+/** Finds the table that a foreign key names. */
+type Locate = (table: string) => Promise<TableName>;
+
 export async function createTableSql(
   session: Session,
   table: TableName,
   plan: LoadPlan,
+  locate: Locate,
   indexes: readonly string[] = [],
 ): Promise<string> {
-  const { foreignKeys, borrowed } = await resolveReferences(session, plan);
+  const { foreignKeys, borrowed } = await resolveReferences(session, plan, locate);
   const allKeys = [plan.primaryKey, ...plan.uniqueKeys, ...plan.foreignKeys.flatMap((key) => keysOf(key))];
   const isLong = (name: string): boolean =>
     plan.columns.some((column) => column.name === name && (column.type === "string" || column.type === "binary"));
@@ -89,12 +93,13 @@ function keysOf({ table, columns, references }: ForeignKey): (readonly string[])
 async function resolveReferences(
   session: Session,
   plan: LoadPlan,
+  locate: Locate,
 ): Promise<{ foreignKeys: ForeignKey[]; borrowed: Map<string, string> }> {
   const foreignKeys = plan.foreignKeys.filter((key) => key.table === undefined);
   const borrowed = new Map<string, string>();
   for (const key of plan.foreignKeys) {
     if (key.table === undefined) continue;
-    const other = await resolveTable(session, key.table);
+    const other = await locate(key.table);
     const columns = await describeColumns(session, other);
     if (columns.length === 0) throw missingReference(key.table);
     for (const [index, name] of key.columns.entries()) {

@@ -1,12 +1,12 @@
 // CREATE and ALTER commit at once, so a load makes its changes out of sight: a new table under a draft's name, and new
 // columns as invisible ones. The commit reveals them. An abort, or the next load after a kill, clears them away.
 
-import { type LoadPlan, type StoreContext, StoreError } from "#core";
+import { type Column, type LoadPlan, type StoreContext, StoreError, UsageError } from "#core";
 import { isDenied } from "../../shared/sql/index.js";
 import { describeColumns, hasRows, PENDING, type TableColumn } from "./catalog.js";
 import { addedColumnSql, createTableSql } from "./ddl.js";
 import { ifTableExists } from "./errors.js";
-import { fingerprint, type TableName, tableName, tryLock, unlock } from "./names.js";
+import { fingerprint, resolveTable, type TableName, tableName, tryLock, unlock } from "./names.js";
 import { Session } from "./session.js";
 import { literal, quote } from "./syntax.js";
 
@@ -14,28 +14,95 @@ const DRAFT_PREFIX = "_tablift_draft_";
 /** How long an abort waits for its own rollback, or for others' transactions, before it leaves a draft behind. */
 const PATIENCE_SECONDS = 15;
 
-export function draftOf(table: TableName): TableName {
-  return tableName(table.database, DRAFT_PREFIX + fingerprint(table));
+/** What one transaction has made of a table out of sight. */
+interface Draft {
+  readonly table: TableName;
+  /** Where a new table is until the commit. */
+  readonly place?: TableName;
+  /** The new columns that the commit must define again, by name: to show them, or to note their kind of datetime. */
+  readonly columns: Map<string, { readonly definition: string; readonly comment: string }>;
 }
 
-/** Gives the statements that reveal a draft. They note which kind of datetime a column holds, for later loads. */
-export type Reveal = (kinds: ReadonlyMap<TableColumn, string>) => string[];
+/** The drafts of one transaction. */
+export class Drafts {
+  /** By the table's name as SQL. */
+  readonly #drafts = new Map<string, Draft>();
 
-export async function draftTable(session: Session, table: TableName, plan: LoadPlan): Promise<Reveal> {
-  const draft = draftOf(table);
-  const rename = `RENAME TABLE ${draft.sql} TO ${table.sql}`;
-  // Tried on nothing, these show whether the user could reveal the draft or remove it.
-  await ifTableExists(session.execute(`DROP TABLE IF EXISTS ${draft.sql}; ${rename}`)).catch((error: unknown) => {
-    throw isDenied(error) ? mayNotCreate(table, error) : error;
-  });
-  await session.execute(await createTableSql(session, draft, plan));
-  return (kinds) => {
-    const notes = [...kinds].map(([{ name, definition, required }, kind]) => {
-      const column = `${quote(name)} ${definition} ${required ? "NOT NULL" : "NULL"}`;
-      return `ALTER TABLE ${draft.sql} MODIFY COLUMN ${column} COMMENT ${literal(kind)}`;
+  constructor(private readonly session: Session) {}
+
+  /** Where the rows of a table are: in its draft, if this transaction is making it. */
+  async locate(given: string): Promise<TableName> {
+    const table = await resolveTable(this.session, given);
+    return this.#drafts.get(table.sql)?.place ?? table;
+  }
+
+  /** Clears away what killed loads have left, unless that would commit this one. */
+  async clearOld(table: TableName): Promise<void> {
+    const own = [...this.#drafts.values()].map((draft) => fingerprint(draft.table));
+    if (!this.session.inTransaction) await clearDrafts(this.session, table, own);
+  }
+
+  /** Gives the name under which the table is made. */
+  async addTable(table: TableName, plan: LoadPlan): Promise<TableName> {
+    const { session } = this;
+    const place = tableName(table.database, DRAFT_PREFIX + fingerprint(table));
+    this.#add({ table, place, columns: new Map() });
+    // Tried on nothing, these show whether the user could reveal the draft or remove it.
+    const trial = `DROP TABLE IF EXISTS ${place.sql}; RENAME TABLE ${place.sql} TO ${table.sql}`;
+    await ifTableExists(session.execute(trial)).catch((error: unknown) => {
+      throw isDenied(error) ? mayNotCreate(table, error) : error;
     });
-    return [...notes, rename];
-  };
+    await session.execute(await createTableSql(session, place, plan, (given) => this.locate(given)));
+    return place;
+  }
+
+  async addColumns(table: TableName, added: readonly Column[]): Promise<void> {
+    const columns: Draft["columns"] = new Map();
+    this.#add({ table, columns });
+    for (const column of added) {
+      columns.set(column.name, { definition: await addedColumnSql(column, this.session.server), comment: "" });
+    }
+    const hidden = [...columns.values()].map(
+      (column) => `ADD ${column.definition} INVISIBLE COMMENT ${literal(PENDING)}`,
+    );
+    await this.session.execute(`ALTER TABLE ${table.sql} ${hidden}`);
+  }
+
+  /** A new column's comment tells later loads which kind of datetime it holds. */
+  noteKind(table: TableName, { name, definition, required }: TableColumn, comment: string): void {
+    const draft = this.#drafts.get(table.sql);
+    if (!draft?.place && !draft?.columns.has(name)) return;
+    draft.columns.set(name, { definition: `${quote(name)} ${definition} ${required ? "NOT NULL" : "NULL"}`, comment });
+  }
+
+  /** Commits, and reveals the drafts, all new tables at once. If only the revealing fails, this gives its error. */
+  async commit(): Promise<StoreError | undefined> {
+    const drafts = [...this.#drafts.values()];
+    const renames = drafts.flatMap(({ table, place }) => (place ? `${place.sql} TO ${table.sql}` : []));
+    const statements = drafts.flatMap(({ table, place = table, columns }) => {
+      const changes = [...columns.values()].map(
+        (column) => `MODIFY ${column.definition} COMMENT ${literal(column.comment)}`,
+      );
+      return changes.length > 0 ? `ALTER TABLE ${place.sql} ${changes}` : [];
+    });
+    if (renames.length > 0) statements.push(`RENAME TABLE ${renames}`);
+    const unrevealed = await this.session.commit(statements);
+    if (!unrevealed || renames.length === 0) this.#drafts.clear();
+    return unrevealed;
+  }
+
+  /** After the session has ended, removes whatever was not committed. */
+  async withdraw(): Promise<void> {
+    for (const { table } of this.#drafts.values()) await withdrawDrafts(this.session.context, table);
+  }
+
+  #add(draft: Draft): void {
+    if (this.session.inTransaction) {
+      const message = `MySQL cannot make ${draft.table.name} or add to it once the load has changed another table`;
+      throw new UsageError("unsupported-table", message, { hint: "Load that table on its own first." });
+    }
+    this.#drafts.set(draft.table.sql, draft);
+  }
 }
 
 function mayNotCreate({ database, name }: TableName, cause: StoreError): StoreError {
@@ -44,29 +111,23 @@ function mayNotCreate({ database, name }: TableName, cause: StoreError): StoreEr
   return new StoreError(cause.code, message, { hint, cause });
 }
 
-export async function draftColumns(session: Session, table: TableName, plan: LoadPlan): Promise<Reveal> {
-  const columns = await Promise.all(plan.addColumns.map((column) => addedColumnSql(column, session.server)));
-  const hidden = columns.map((column) => `ADD COLUMN ${column} INVISIBLE COMMENT ${literal(PENDING)}`);
-  await session.execute(`ALTER TABLE ${table.sql} ${hidden}`);
-  return (kinds) => {
-    const changes = plan.addColumns.map(({ name }, index) => {
-      const [, kind = ""] = [...kinds].find(([column]) => column.name === name) ?? [];
-      return `MODIFY COLUMN ${columns[index]} COMMENT ${literal(kind)}`;
-    });
-    return [`ALTER TABLE ${table.sql} ${changes}`];
-  };
-}
-
-/** Clears away the drafts in the table's database that no load is working on. The caller holds the table's lock. */
-export async function clearDrafts(session: Session, table: TableName): Promise<void> {
+/**
+ * Clears away the drafts in the table's database that no load is working on. The caller holds the table's lock.
+ * @param own The fingerprints of this session's drafts, whose locks would not keep it out.
+ */
+async function clearDrafts(session: Session, table: TableName, own: readonly string[] = []): Promise<void> {
   const drafts = await session.query<{ name: string }>(
     `SELECT TABLE_NAME AS name FROM information_schema.TABLES
      WHERE TABLE_SCHEMA = ${literal(table.database)} AND TABLE_NAME REGEXP '^${DRAFT_PREFIX}[0-9a-f]{24}$'`,
   );
   for (const { name } of drafts) {
     const print = name.slice(DRAFT_PREFIX.length);
-    if (!(await tryLock(session, print, 0))) continue;
-    await session.execute(`DROP TABLE IF EXISTS ${tableName(table.database, name).sql}`);
+    if (own.includes(print) || !(await tryLock(session, print, 0))) continue;
+    // The drafts of one load may refer to one another.
+    const drop = `DROP TABLE IF EXISTS ${tableName(table.database, name).sql}`;
+    await session
+      .execute(`SET foreign_key_checks = 0; ${drop}`)
+      .finally(() => session.execute("SET foreign_key_checks = 1"));
     await unlock(session, print);
   }
   for (const { name, definition, comment } of await describeColumns(session, table)) {
@@ -79,7 +140,7 @@ export async function clearDrafts(session: Session, table: TableName): Promise<v
 }
 
 /** Uses a connection of its own, since the load's may be lost. If that fails too, the next load does the work. */
-export async function withdrawDrafts(context: StoreContext, table: TableName): Promise<void> {
+async function withdrawDrafts(context: StoreContext, table: TableName): Promise<void> {
   let session: Session | undefined;
   try {
     session = await Session.open({ ...context, signal: new AbortController().signal });

@@ -35,11 +35,16 @@ export function databaseError(error: unknown): (Condition & { readonly state: st
   return { errno: Number(cause.errno), state: String(cause.sqlState), message: cause.message };
 }
 
-export function ifTableExists<Result>(query: Promise<Result>): Promise<Result | undefined> {
+/** Gives undefined if the server answers with one of these errors. */
+export function unlessError<Result>(query: Promise<Result>, ...numbers: number[]): Promise<Result | undefined> {
   return query.catch((error: unknown) => {
-    if (databaseError(error)?.errno !== NO_SUCH_TABLE) throw error;
+    if (!numbers.includes(databaseError(error)?.errno ?? 0)) throw error;
     return undefined;
   });
+}
+
+export function ifTableExists<Result>(query: Promise<Result>): Promise<Result | undefined> {
+  return unlessError(query, NO_SUCH_TABLE);
 }
 
 export function unlessDenied<Result>(attempt: Promise<Result>, otherwise: Result): Promise<Result> {
@@ -68,10 +73,20 @@ export function isRemark({ errno }: Condition): boolean {
   return REMARKS.has(errno);
 }
 
-export function toRefusal(row: number, { errno, message }: Condition): Refusal {
+export function toRefusal(
+  row: number,
+  { errno, message }: Condition,
+  indexes: ReadonlyMap<string, readonly string[]>,
+): Refusal {
   const codes = { "duplicate-key": DUPLICATE, "foreign-key": REFERENCE, "store-limit": CHANGED };
   const code = Object.entries(codes).find(([, numbers]) => numbers.has(errno))?.[0] ?? "store-refused";
   if (errno === FOREIGN_CHARACTER) return { row, code, message: "the key has a character that its column cannot hold" };
+  if (DUPLICATE.has(errno)) {
+    // MySQL puts the table's name before that of the index, and MariaDB does not.
+    const [, key] =
+      [...indexes].find(([name]) => [`'${name}'`, `.${name}'`].some((end) => message.endsWith(end))) ?? [];
+    return { row, code, column: key?.[0], message };
+  }
   const column = /^(?:Column|Field) '(.+)' (?:cannot|doesn't)|for column (?:'|`.+`\.`)(.+)['`] at row/.exec(message);
   // The server counts the rows of one statement, which would only mislead.
   return { row, code, column: column?.[1] ?? column?.[2], message: message.replace(/ at row \d+$/, "") };

@@ -1,4 +1,4 @@
-import { databaseError, NO_SUCH_COLUMN, NO_SUCH_TABLE, unlessDenied } from "./errors.js";
+import { NO_SUCH_COLUMN, NO_SUCH_TABLE, unlessDenied, unlessError } from "./errors.js";
 import { type TableName, tableName } from "./names.js";
 import type { Session } from "./session.js";
 import { literal } from "./syntax.js";
@@ -11,15 +11,11 @@ export interface ListedSystem {
 }
 
 /** Where the server has no list of coordinate systems, GDAL keeps its own beside the table, with SRIDs of its own. */
-export function gdalSystems(session: Session, { database, name }: TableName): Promise<ListedSystem[]> {
+export async function gdalSystems(session: Session, { database, name }: TableName): Promise<ListedSystem[]> {
   const [columns, systems] = [tableName(database, "geometry_columns"), tableName(database, "spatial_ref_sys")];
   const listed = session.query<ListedSystem>(
     `SELECT F_GEOMETRY_COLUMN AS name, SRID AS srid, SRTEXT AS crs FROM ${columns.sql} JOIN ${systems.sql} USING (SRID)
      WHERE F_TABLE_NAME = BINARY ${literal(name)} AND SRTEXT <> ''`,
   );
-  return unlessDenied(listed, []).catch((error: unknown) => {
-    const errno = databaseError(error)?.errno;
-    if (errno !== NO_SUCH_TABLE && errno !== NO_SUCH_COLUMN) throw error;
-    return [];
-  });
+  return (await unlessError(unlessDenied(listed, []), NO_SUCH_TABLE, NO_SUCH_COLUMN)) ?? [];
 }

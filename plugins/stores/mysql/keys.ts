@@ -1,7 +1,8 @@
 import type { Cell, ColumnType } from "#core";
-import type { TableColumn } from "./catalog.js";
+import { findByHalves, type KeyFinder } from "../../shared/sql/index.js";
+import { columnNamed, type TableColumn } from "./catalog.js";
 import { codecFor, toSql } from "./codecs.js";
-import { databaseError, FOREIGN_CHARACTER } from "./errors.js";
+import { FOREIGN_CHARACTER, unlessError } from "./errors.js";
 import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 import { quote } from "./syntax.js";
@@ -9,35 +10,25 @@ import { quote } from "./syntax.js";
 const KEYS_IN_A_QUERY = 250;
 const NUMERIC = new Set<ColumnType>(["integer", "number", "decimal"]);
 
-/** For each key, whether the table has it. A value that its column cannot hold is not there. */
-export async function findKeys(
-  session: Session,
-  table: TableName,
-  columns: readonly TableColumn[],
-  keys: readonly (readonly Cell[])[],
-): Promise<boolean[]> {
-  const matchers = columns.map((column) => matcher(session, column));
-  const found: boolean[] = [];
-  for (let at = 0; at < keys.length; at += KEYS_IN_A_QUERY) {
-    const tests = keys.slice(at, at + KEYS_IN_A_QUERY).map((key) => {
-      const matches = matchers.map((match, index) => match(key[index] ?? null));
-      return `EXISTS (SELECT 1 FROM ${table.sql} WHERE ${matches.join(" AND ")})`;
-    });
-    found.push(...(await answers(session, tests)));
-  }
-  return found;
+export function keyFinder(session: Session, table: TableName, columns: readonly TableColumn[]): KeyFinder {
+  return async (names, keys) => {
+    const matchers = names.map((name) => matcher(session, columnNamed(columns, name)));
+    const found: boolean[] = [];
+    for (let at = 0; at < keys.length; at += KEYS_IN_A_QUERY) {
+      const tests = keys.slice(at, at + KEYS_IN_A_QUERY).map((key) => {
+        const matches = matchers.map((match, index) => match(key[index] ?? null));
+        return `EXISTS (SELECT 1 FROM ${table.sql} WHERE ${matches.join(" AND ")})`;
+      });
+      found.push(...(await findByHalves(tests, (some) => answers(session, some))));
+    }
+    return found;
+  };
 }
 
-async function answers(session: Session, tests: readonly string[]): Promise<boolean[]> {
-  try {
-    const [row] = await session.query(`SELECT CONCAT('', ${tests}) AS answers`);
-    return Array.from(String(row?.answers), (answer) => answer === "1");
-  } catch (error) {
-    if (databaseError(error)?.errno !== FOREIGN_CHARACTER) throw error;
-  }
-  if (tests.length === 1) return [false];
-  const half = Math.ceil(tests.length / 2);
-  return [...(await answers(session, tests.slice(0, half))), ...(await answers(session, tests.slice(half)))];
+/** Undefined if one of the values has a character that its column cannot hold. */
+async function answers(session: Session, tests: readonly string[]): Promise<boolean[] | undefined> {
+  const rows = await unlessError(session.query(`SELECT CONCAT('', ${tests}) AS answers`), FOREIGN_CHARACTER);
+  return rows && Array.from(String(rows[0]?.answers), (answer) => answer === "1");
 }
 
 /** The cells have the type of the field that refers to the column, which may not be the column's own. */

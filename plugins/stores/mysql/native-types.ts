@@ -1,15 +1,11 @@
-import type { Cell, ColumnType, ExistingColumn, GeometryType } from "#core";
+import { type Cell, type ColumnType, geometryTypeNamed } from "#core";
+import { modifiersOf, TEXTUAL, type Traits } from "../../shared/sql/index.js";
 
 export interface NativeType {
   /** `int`, `varchar`. MariaDB's JSON, which is text with a check, is `json` too. */
   readonly name: string;
   /** `int(10) unsigned`, `varchar(24)`. */
   readonly full: string;
-}
-
-/** The numbers in a type's brackets. */
-export function modifiersOf({ full }: NativeType): number[] {
-  return /^\w+\(([\d,]+)\)/.exec(full)?.[1]?.split(",").map(Number) ?? [];
 }
 
 /** The members of an ENUM or a SET. */
@@ -22,30 +18,13 @@ function unquote(text: string): string {
   return text.replace(/''|\\./g, (found) => escapes[found] ?? found);
 }
 
-type Traits = Omit<ExistingColumn, "name" | "nativeType">;
-
-/** The types whose cells are text already. */
-const TEXTUAL: readonly ColumnType[] = ["decimal", "date", "time", "datetime", "json"];
-
 const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32 };
-
-const SHAPES: Readonly<Record<string, GeometryType>> = {
-  geometry: "Geometry",
-  point: "Point",
-  linestring: "LineString",
-  polygon: "Polygon",
-  multipoint: "MultiPoint",
-  multilinestring: "MultiLineString",
-  multipolygon: "MultiPolygon",
-  geometrycollection: "GeometryCollection",
-  geomcollection: "GeometryCollection",
-};
 
 /** How the core is to see a type. One that tablift has no word for takes text, which the server parses. */
 export function traitsOf(type: NativeType): Traits {
   const { name, full } = type;
   const [size, scale] = modifiersOf(type);
-  const shape = SHAPES[name];
+  const shape = geometryTypeNamed(name.replace("geomcollection", "geometrycollection"));
   if (shape) return { type: "geometry", geometry: { type: shape } };
   if (full === "tinyint(1)" || full === "bit(1)") return { type: "boolean", accepts: ["integer"] };
   if (name in INTEGER_BITS || name === "bigint") return integerTraits(type);

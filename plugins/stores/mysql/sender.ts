@@ -22,6 +22,9 @@ export class LineSender implements Sender {
   ) {}
 
   async send(batches: readonly EncodedRows[]): Promise<readonly Refusal[]> {
+    // Defaults and triggers tell the time by the session's zone too, so it is UTC only where a TIMESTAMP needs that.
+    const hasInstants = this.destination.fields.some(({ column }) => column.native.name === "timestamp");
+    await this.session.begin(!this.destination.defersReferences, hasInstants);
     const bytes = Buffer.concat(batches.map((batch) => batch.bytes));
     const count = batches.reduce((sum, batch) => sum + batch.count, 0);
     const direct = this.session.server.takesLoadData && this.destination.key.length === 0 && this.lastWasClean;

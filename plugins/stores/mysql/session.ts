@@ -2,13 +2,13 @@ import { Readable } from "node:stream";
 import mysql, { type ConnectionOptions, type QueryOptions, type ResultSetHeader, type RowDataPacket } from "mysql2";
 import type { Connection } from "mysql2/promise";
 import { codeOf, type StoreContext, type StoreError } from "#core";
-import { ServerSession, serverError } from "../../shared/sql/index.js";
+import { INTERRUPT_TIMEOUT_MS, ServerSession, serverError } from "../../shared/sql/index.js";
 import { type Condition, failureOf, isRemark } from "./errors.js";
 import { connectionSettings } from "./settings.js";
 
 /** Whatever the server's defaults: values are checked, an id of 0 is 0, and each statement sees others' commits. */
 const SETUP = `
-  SET NAMES utf8mb4;
+  SET NAMES utf8mb4, @own_zone = @@time_zone;
   SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION',
     sql_notes = 1, autocommit = 1, foreign_key_checks = 1, unique_checks = 1, sql_safe_updates = 0,
     sql_select_limit = 18446744073709551615, wait_timeout = 28800
@@ -16,7 +16,6 @@ const SETUP = `
   SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED;
   SELECT VERSION() AS version, DATABASE() AS db, @@max_allowed_packet AS packet, @@local_infile AS files`;
 
-const INTERRUPT_TIMEOUT_MS = 3000;
 /** Each piece is a packet, which must be smaller than any server's max_allowed_packet. */
 const PIECE_SIZE = 256 * 1024;
 
@@ -32,7 +31,10 @@ export interface Server {
 export class Session extends ServerSession {
   /** Known once the session is open. */
   server: Server = serverOf({});
+  /** From the first row that is changed until the commit, when CREATE, ALTER or DROP would commit. */
+  inTransaction = false;
   private readonly connection: Connection;
+  private variables = variablesSql(true, false);
 
   private constructor(
     private readonly settings: ConnectionOptions,
@@ -45,22 +47,16 @@ export class Session extends ServerSession {
   }
 
   static async open(context: StoreContext): Promise<Session> {
-    let failure: unknown;
-    for (const settings of connectionSettings(context.target)) {
-      context.signal.throwIfAborted();
-      const session = new Session(settings, context);
-      try {
-        await session.run(() => session.connection.connect());
-        const [row = {}] = await session.query(SETUP);
-        session.server = serverOf(row);
-        return session;
-      } catch (error) {
-        await session.close();
-        failure = error;
-        if (!(error instanceof Error && codeOf(error.cause) === "HANDSHAKE_NO_SSL_SUPPORT")) break;
-      }
-    }
-    throw failure;
+    return ServerSession.first(context, connectionSettings(context.target), (way) => new Session(way, context));
+  }
+
+  /** Starts the transaction if need be, and sets what differs between tables for the statements that follow. */
+  async begin(checksReferences = true, inUtc = false): Promise<void> {
+    if (!this.inTransaction) await this.execute("START TRANSACTION");
+    this.inTransaction = true;
+    const variables = variablesSql(checksReferences, inUtc);
+    if (variables !== this.variables) await this.execute(variables);
+    this.variables = variables;
   }
 
   /** The rows of the last statement, which must be one that gives rows. */
@@ -100,6 +96,7 @@ export class Session extends ServerSession {
    */
   commit(afterwards: readonly string[]): Promise<StoreError | undefined> {
     const sql = ["COMMIT AND NO CHAIN NO RELEASE", "SET @committed = 1", ...afterwards].join("; ");
+    this.inTransaction = false;
     const attempt = async (): Promise<StoreError | undefined> => {
       try {
         await this.connection.query(sql);
@@ -111,6 +108,16 @@ export class Session extends ServerSession {
       }
     };
     return this.seeThrough(this.run(attempt));
+  }
+
+  protected async start(): Promise<void> {
+    await this.run(() => this.connection.connect());
+    const [row = {}] = await this.query(SETUP);
+    this.server = serverOf(row);
+  }
+
+  protected tlsFailure(error: unknown): "unsupported" | undefined {
+    return error instanceof Error && codeOf(error.cause) === "HANDSHAKE_NO_SSL_SUPPORT" ? "unsupported" : undefined;
   }
 
   protected end(): Promise<void> {
@@ -136,6 +143,10 @@ export class Session extends ServerSession {
     const [result] = await this.run(() => this.connection.query(options));
     return Array.isArray(result) ? result : [result];
   }
+}
+
+function variablesSql(checksReferences: boolean, inUtc: boolean): string {
+  return `SET foreign_key_checks = ${Number(checksReferences)}, time_zone = ${inUtc ? "'+00:00'" : "@own_zone"}`;
 }
 
 function connect(settings: ConnectionOptions, onError: (error: unknown) => void): Connection {

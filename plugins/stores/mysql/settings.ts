@@ -1,10 +1,8 @@
-import { readFileSync } from "node:fs";
 import type { ConnectionOptions, SslOptions } from "mysql2/promise";
-import { didYouMean, messageOf } from "#core";
-import { badUrl, splitUrl } from "../../shared/sql/index.js";
+import { didYouMean } from "#core";
+import { badUrl, CONNECT_TIMEOUT_SECONDS, readPem, splitUrl } from "../../shared/sql/index.js";
 
 const PARAMETERS = ["socket", "ssl-mode", "ssl-ca", "ssl-cert", "ssl-key", "connect-timeout", "charset"];
-const DEFAULT_TIMEOUT_SECONDS = 30;
 
 /**
  * The ways to connect, in the order to try them. The driver is not given the URL, since any of its options could be
@@ -18,14 +16,7 @@ export function connectionSettings(target: string): ConnectionOptions[] {
     const hint = `The parameters are ${PARAMETERS.join(", ")}.${didYouMean(name, PARAMETERS)}`;
     throw badUrl(`has the unknown parameter "${name}"`, hint);
   }
-  const file = (name: string): Buffer | undefined => {
-    const path = given.get(name);
-    try {
-      return path === undefined ? undefined : readFileSync(path);
-    } catch (error) {
-      throw badUrl(`has an unreadable ${name}: ${messageOf(error)}`, "Give the path of a PEM file.");
-    }
-  };
+  const file = (name: string): Buffer | undefined => readPem(name, given.get(name));
 
   const url = new URL(address.replace("@/", "@localhost/"));
   const files = { ca: file("ssl-ca"), cert: file("ssl-cert"), key: file("ssl-key") };
@@ -37,7 +28,7 @@ export function connectionSettings(target: string): ConnectionOptions[] {
     user: decode(url.username),
     password: decode(url.password) || process.env.MYSQL_PWD,
     database: decode(url.pathname.slice(1)),
-    connectTimeout: Number(given.get("connect-timeout") ?? DEFAULT_TIMEOUT_SECONDS) * 1000,
+    connectTimeout: Number(given.get("connect-timeout") ?? CONNECT_TIMEOUT_SECONDS) * 1000,
     charset: "utf8mb4",
     multipleStatements: true,
     flags: ["-IGNORE_SPACE"],

@@ -1,7 +1,7 @@
 // The way of rows that LOAD DATA cannot take: those of an upsert, and those among which one is bad.
 
 import type { Refusal } from "#core";
-import type { TableColumn } from "./catalog.js";
+import type { Indexes, TableColumn } from "./catalog.js";
 import { type Codec, toSql } from "./codecs.js";
 import { type Condition, isRowLeftOut, rowError, toRefusal } from "./errors.js";
 import type { TableName } from "./names.js";
@@ -23,6 +23,8 @@ export interface Destination {
   readonly key: readonly string[];
   readonly updates: readonly string[];
   readonly hasTriggers: boolean;
+  readonly defersReferences: boolean;
+  readonly indexes: Indexes;
 }
 
 interface Row {
@@ -102,7 +104,7 @@ async function insertIgnoring(session: Session, to: Destination, rows: readonly 
     const numbers = conditions.every(isRowLeftOut) ? await rowNumbers(session, conditions.length) : [];
     const refusals = conditions.flatMap((condition, at) => {
       const row = rows[(numbers[at] ?? 0) - 1];
-      return row ? [toRefusal(row.index, condition)] : [];
+      return row ? [toRefusal(row.index, condition, to.indexes)] : [];
     });
     if (new Set(refusals.map(({ row }) => row)).size === outcome.warningStatus) return refusals;
   }
@@ -121,7 +123,7 @@ async function narrowDown(session: Session, to: Destination, rows: readonly Row[
   const cause = await writeStrictly(session, to, rows).catch(rowError);
   if (!cause) return [];
   await session.execute("ROLLBACK TO attempt");
-  if (rows.length === 1) return rows.map((row) => toRefusal(row.index, cause));
+  if (rows.length === 1) return rows.map((row) => toRefusal(row.index, cause, to.indexes));
   const refusals: Refusal[] = [];
   const step = Math.ceil(rows.length / PARTS);
   for (let at = 0; at < rows.length; at += step) {

@@ -21,6 +21,7 @@ export interface TableColumn extends ExistingColumn {
 
 export interface Table extends ExistingTable {
   readonly columns: readonly TableColumn[];
+  readonly oid?: number;
   /** Row-level security forbids COPY, and rules are passed over by it. */
   readonly takesCopy: boolean;
 }
@@ -84,6 +85,7 @@ export async function describeTable(session: Session, table: TableName): Promise
   }
   const keys = await session.query<{ primary: boolean; columns: string[] }>(KEYS, [relation?.oid]);
   return {
+    oid: relation?.oid,
     columns,
     primaryKey: keys.find((key) => key.primary)?.columns ?? [],
     uniqueKeys: keys.filter((key) => !key.primary).map((key) => key.columns),

@@ -7,11 +7,12 @@ import {
   HAS_OFFSET,
   LACKS_OFFSET,
   longerThan,
+  modifiersOf,
   storeLimit,
   wouldChange,
 } from "../../shared/sql/index.js";
 import type { CopyBuffer } from "./copy-buffer.js";
-import { modifiersOf, type NativeType, traitsOf } from "./native-types.js";
+import { type NativeType, traitsOf } from "./native-types.js";
 import { daysSince2000, type PutPacked, packedPut } from "./packed-codecs.js";
 
 /** Writes a cell that is not null, or says why it cannot. */

@@ -1,6 +1,6 @@
 import { DataError, StoreError } from "#core";
-import { stillReferenced } from "../../shared/sql/index.js";
-import { databaseError } from "./errors.js";
+import { refusedAtCommit, stillReferenced } from "../../shared/sql/index.js";
+import { databaseError, isAboutRows } from "./errors.js";
 import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 
@@ -17,6 +17,12 @@ export async function timeConstraints(session: Session, table: TableName): Promi
     [table.oid],
   );
   for (const { name, timing } of constraints) await session.query(`SET CONSTRAINTS ${name} ${timing}`);
+}
+
+/** For the failure of a statement that checks the constraints which were deferred. */
+export function explainLateError(error: unknown): never {
+  const cause = databaseError(error);
+  throw isAboutRows(error) ? refusedAtCommit([cause?.message, cause?.detail].filter(Boolean).join(": ")) : error;
 }
 
 /** The foreign keys of other tables that a DELETE would break at once, or follow. It reaches partitions and heirs too. */

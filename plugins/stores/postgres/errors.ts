@@ -42,6 +42,12 @@ export const CHANGED_STATE = "22T01";
 export function toRefusal({ ordinal, state, message, detail, column_name }: RowError): Refusal {
   const keyCode = { "23505": "duplicate-key", "23503": "foreign-key" }[state];
   const code = keyCode ?? (/^(22|54)/.test(state) ? "store-limit" : "store-refused");
-  const column = column_name || undefined;
+  const column = column_name || (code === "duplicate-key" ? firstKeyColumn(detail) : undefined);
   return { row: ordinal, code, column, message: keyCode && detail ? `${message}: ${detail}` : message };
+}
+
+/** Reads a detail such as `Key (a, "B")=(1, 2) already exists`. A key that starts with an expression has no column. */
+function firstKeyColumn(detail: string): string | undefined {
+  const [, quoted, plain] = /^[^(]*\((?:"((?:[^"]|"")+)"|(\w+))(?:, |\)=)/.exec(detail) ?? [];
+  return quoted?.replaceAll('""', '"') ?? plain;
 }

@@ -1,17 +1,24 @@
 import { type Cell, toText } from "#core";
-import { hasOffset, quoteName } from "../../shared/sql/index.js";
-import type { TableColumn } from "./catalog.js";
+import { findByHalves, hasOffset, type KeyFinder, type Keys, quoteName } from "../../shared/sql/index.js";
+import { columnNamed, type Table, type TableColumn } from "./catalog.js";
 import { isAboutRows } from "./errors.js";
 import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 
-/** For each key, whether the table has it. A value that its column cannot hold is not there. */
-export async function findKeys(
+export function keyFinder(session: Session, name: TableName, table: Table): KeyFinder {
+  return (names, keys) => {
+    const columns = names.map((column) => columnNamed(table, column));
+    return findByHalves(keys, (some) => tryKeys(session, name, columns, some));
+  };
+}
+
+/** Undefined if one of the values is not of its column's type. */
+async function tryKeys(
   session: Session,
   table: TableName,
   columns: readonly TableColumn[],
-  keys: readonly (readonly Cell[])[],
-): Promise<boolean[]> {
+  keys: Keys,
+): Promise<boolean[] | undefined> {
   const matches = columns.map(({ name, native }, index) => `t.${quoteName(name)} = k.c${index}::${native.bare}`);
   const sql = `
     SELECT EXISTS (SELECT FROM ${table.sql} t WHERE ${matches.join(" AND ")}) AS found
@@ -27,12 +34,9 @@ export async function findKeys(
     return rows.map((row) => row.found);
   } catch (error) {
     if (!isAboutRows(error)) throw error;
+    await session.query("ROLLBACK TO keys; RELEASE keys");
+    return undefined;
   }
-  await session.query("ROLLBACK TO keys; RELEASE keys");
-  if (keys.length === 1) return [false];
-  const half = Math.ceil(keys.length / 2);
-  const first = await findKeys(session, table, columns, keys.slice(0, half));
-  return [...first, ...(await findKeys(session, table, columns, keys.slice(half)))];
 }
 
 function keyText(cell: Cell, { type, native }: TableColumn): string | null {

@@ -1,4 +1,5 @@
-import type { Cell, ColumnType, Dimensions, ExistingColumn, GeometrySpec, GeometryType } from "#core";
+import type { Cell, ColumnType, Dimensions, GeometrySpec, GeometryType } from "#core";
+import { modifiersOf, TEXTUAL, type Traits } from "../../shared/sql/index.js";
 
 /** A column's type, with any domain taken off. */
 export interface NativeType {
@@ -10,20 +11,10 @@ export interface NativeType {
   readonly full: string;
 }
 
-/** The numbers in a type's brackets. */
-export function modifiersOf({ full }: NativeType): number[] {
-  return /\((-?\d+(?:,-?\d+)?)\)/.exec(full)?.[1]?.split(",").map(Number) ?? [];
-}
-
 /** The SRID that a PostGIS type is held to, or 0. */
 export function sridOf({ name, full }: NativeType): number {
   return Number(/,(\d+)\)$/.exec(full)?.[1] ?? (name === "geography" ? 4326 : 0));
 }
-
-type Traits = Omit<ExistingColumn, "name" | "nativeType">;
-
-/** The types whose cells are text already. */
-const TEXTUAL: readonly ColumnType[] = ["decimal", "date", "time", "datetime", "json"];
 
 const FIXED_TRAITS: Readonly<Record<string, Traits>> = {
   bool: { type: "boolean" },

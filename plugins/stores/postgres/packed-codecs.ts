@@ -1,8 +1,9 @@
 // The commonest columns take packed cells as they are. Whatever is declined here goes to the column's codec.
 
 import { type Column, PackedRows } from "#core";
+import { modifiersOf } from "../../shared/sql/index.js";
 import type { CopyBuffer } from "./copy-buffer.js";
-import { modifiersOf, type NativeType } from "./native-types.js";
+import type { NativeType } from "./native-types.js";
 
 /** Writes what the codec's `put` would, or else nothing and says false. */
 export type PutPacked = (rows: PackedRows, at: number, out: CopyBuffer) => boolean;

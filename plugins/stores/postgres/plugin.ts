@@ -7,7 +7,7 @@ export const plugins: readonly Plugin[] = [
     schemes: ["postgres", "postgresql"],
     modes: ["append", "replace", "upsert"],
     concurrentWrites: 48,
-    begin: async (request) => (await import("./load.js")).begin(request),
+    beginTransaction: async (request) => (await import("./database.js")).beginTransaction(request),
     history: async (context) => (await import("./ledger.js")).history(context),
   }),
 ];

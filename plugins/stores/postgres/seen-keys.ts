@@ -5,7 +5,7 @@ import { quoteName, quoteText } from "../../shared/sql/index.js";
 import type { TableColumn } from "./catalog.js";
 import type { TableName } from "./names.js";
 
-const SEEN = "pg_temp.tablift_seen";
+const seenKeysOf = ({ oid }: TableName): string => `pg_temp.tablift_seen_${oid}`;
 
 /** The types whose values are equal only if the core finds them so. */
 const PLAIN_TYPES = /^(?:text|varchar|bpchar|enum|bytea|bool|int[248]|date|timestamp(?:tz)?)$/;
@@ -18,8 +18,8 @@ export function needsSeenKeys(key: readonly TableColumn[]): boolean {
 export function createSeenKeys(table: TableName, key: readonly string[]): string {
   const names = key.map(quoteName);
   return `
-    CREATE TEMP TABLE IF NOT EXISTS ${SEEN} ON COMMIT DROP AS SELECT ${names} FROM ${table.sql} WITH NO DATA;
-    CREATE UNIQUE INDEX IF NOT EXISTS tablift_seen_key ON ${SEEN} (${names});`;
+    CREATE TEMP TABLE IF NOT EXISTS ${seenKeysOf(table)} ON COMMIT DROP AS SELECT ${names} FROM ${table.sql} WITH NO DATA;
+    CREATE UNIQUE INDEX IF NOT EXISTS tablift_seen_key_${table.oid} ON ${seenKeysOf(table)} (${names});`;
 }
 
 /**
@@ -27,16 +27,16 @@ export function createSeenKeys(table: TableName, key: readonly string[]): string
  * @param select The query for the keys.
  * @param count SQL for how many they are.
  */
-export function refuseSeenKeys(key: readonly string[], select: string, count: string): string {
+export function refuseSeenKeys(table: TableName, key: readonly string[], select: string, count: string): string {
   return `
     DECLARE
       tablift_noted int;
     BEGIN
-      INSERT INTO ${SEEN} ${select} ON CONFLICT DO NOTHING;
+      INSERT INTO ${seenKeysOf(table)} ${select} ON CONFLICT DO NOTHING;
       GET DIAGNOSTICS tablift_noted = ROW_COUNT;
       IF tablift_noted < ${count} THEN
         RAISE unique_violation USING
-          MESSAGE = 'repeats the key of an earlier row, in another spelling', COLUMN = ${quoteText(key.join(", "))};
+          MESSAGE = 'repeats the key of an earlier row, in another spelling', COLUMN = ${quoteText(key[0] ?? "")};
       END IF;
     END;`;
 }

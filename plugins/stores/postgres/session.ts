@@ -1,7 +1,7 @@
 import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import type { StoreContext, StoreError } from "#core";
-import { ServerSession, serverError } from "../../shared/sql/index.js";
+import { INTERRUPT_TIMEOUT_MS, ServerSession, serverError } from "../../shared/sql/index.js";
 import { COPY_HEADER, COPY_TRAILER } from "./copy-buffer.js";
 import { databaseError, failureOf } from "./errors.js";
 import { connectionSettings } from "./settings.js";
@@ -15,8 +15,6 @@ const BEGIN = `
   SET LOCAL jit = off;
   SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
   SELECT pg_backend_pid() AS pid`;
-
-const INTERRUPT_TIMEOUT_MS = 3000;
 
 /** One connection and its one transaction. */
 export class Session extends ServerSession {
@@ -34,21 +32,7 @@ export class Session extends ServerSession {
   }
 
   static async open(context: StoreContext): Promise<Session> {
-    let failure: unknown;
-    for (const settings of connectionSettings(context.target)) {
-      context.signal.throwIfAborted();
-      const session = new Session(settings, context);
-      try {
-        await session.run(() => session.client.connect());
-        session.pid = (await session.query<{ pid: number }>(BEGIN))[0]?.pid;
-        return session;
-      } catch (error) {
-        await session.close();
-        if (!databaseError(failure) || databaseError(error)?.code !== "28000") failure = error;
-        if (!dependsOnTls(error)) break;
-      }
-    }
-    throw failure;
+    return ServerSession.first(context, connectionSettings(context.target), (way) => new Session(way, context));
   }
 
   /** The rows of the last statement. There may be several statements if there are no values. */
@@ -74,6 +58,16 @@ export class Session extends ServerSession {
     await this.seeThrough(this.query("COMMIT"));
   }
 
+  protected async start(): Promise<void> {
+    await this.run(() => this.client.connect());
+    this.pid = (await this.query<{ pid: number }>(BEGIN))[0]?.pid;
+  }
+
+  protected tlsFailure(error: unknown): "unsupported" | "refused" | undefined {
+    if (databaseError(error)?.code === "28000") return "refused";
+    return String(error).includes("does not support SSL") ? "unsupported" : undefined;
+  }
+
   protected async end(): Promise<void> {
     if (this.pid !== undefined) await this.client.end();
   }
@@ -93,9 +87,4 @@ export class Session extends ServerSession {
   protected explain(error: unknown): StoreError {
     return serverError(failureOf(error), this.context.target, error);
   }
-}
-
-/** The server has no TLS, or its rules turn away a connection of this kind. */
-function dependsOnTls(error: unknown): boolean {
-  return databaseError(error)?.code === "28000" || String(error).includes("does not support SSL");
 }

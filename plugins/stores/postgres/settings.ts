@@ -1,10 +1,6 @@
-import { readFileSync } from "node:fs";
 import type { ConnectionOptions } from "node:tls";
 import type { ClientConfig } from "pg";
-import { messageOf } from "#core";
-import { badUrl, splitUrl } from "../../shared/sql/index.js";
-
-const DEFAULT_TIMEOUT_SECONDS = 30;
+import { badUrl, CONNECT_TIMEOUT_SECONDS, readPem, splitUrl } from "../../shared/sql/index.js";
 
 /**
  * The ways to connect, in the order to try them. The driver reads the URL and the PG* variables, except for TLS: there
@@ -19,11 +15,7 @@ export function connectionSettings(target: string): ClientConfig[] {
   };
   const file = (name: string): Buffer | undefined => {
     const path = take(name);
-    try {
-      return path === undefined || path === "system" ? undefined : readFileSync(path);
-    } catch (error) {
-      throw badUrl(`has an unreadable ${name}: ${messageOf(error)}`, "Give the path of a PEM file.");
-    }
+    return path === "system" ? undefined : readPem(name, path);
   };
 
   const trustsSystem = (parameters.get("sslrootcert") ?? process.env.PGSSLROOTCERT) === "system";
@@ -34,7 +26,7 @@ export function connectionSettings(target: string): ClientConfig[] {
     key: file("sslkey"),
     passphrase: take("sslpassword"),
   };
-  const timeout = take("connect_timeout") ?? process.env.PGCONNECT_TIMEOUT ?? DEFAULT_TIMEOUT_SECONDS;
+  const timeout = take("connect_timeout") ?? process.env.PGCONNECT_TIMEOUT ?? CONNECT_TIMEOUT_SECONDS;
   return tlsChoices(mode, files).map((ssl) => ({
     connectionString: `${address}?${parameters}`,
     connectionTimeoutMillis: Number(timeout) * 1000,

@@ -25,32 +25,39 @@ export interface Destination {
   readonly updates: readonly string[];
 }
 
-const STAGE = "pg_temp.tablift_stage";
-const PUT = "pg_temp.tablift_put";
+/** Each table of a transaction has its own stage and function, so that their batches may alternate. */
+const stageOf = ({ oid }: Pick<TableName, "oid">): string => `pg_temp.tablift_stage_${oid}`;
+const putOf = ({ oid }: TableName): string => `pg_temp.tablift_put_${oid}`;
+
 /** After a failure, rows are tried in runs of this many, and then one by one. Near the best for 1% of bad rows. */
 const RUN = 12;
 
-export const DROP_STAGE = `DROP TABLE IF EXISTS ${STAGE} CASCADE`;
+export function dropStage(table: Pick<TableName, "oid">): string {
+  return `DROP TABLE IF EXISTS ${stageOf(table)} CASCADE`;
+}
 
 export async function createStage(session: Session, destination: Destination): Promise<void> {
+  const { table } = destination;
+  const stage = stageOf(table);
   const columns = destination.fields.map(({ codec }, index) => `, c${index} ${codec.stagedAs}`).join("");
   // Plans are made for a few rows and then kept, while the table may grow from nothing: hold them to its key.
   const settings = ["seqscan", "hashjoin", "mergejoin"].map((plan) => `SET enable_${plan} = off`).join(" ");
   await session.query(`
-    ${DROP_STAGE};
-    ${watchesKey(destination) ? createSeenKeys(destination.table, destination.key) : ""}
-    CREATE TABLE ${STAGE} (n bigint GENERATED ALWAYS AS IDENTITY (CACHE 10000) ${columns}) ON COMMIT DROP;
-    CREATE FUNCTION ${PUT}(tablift_rows ${STAGE}[])
+    ${dropStage(table)};
+    ${watchesKey(destination) ? createSeenKeys(table, destination.key) : ""}
+    CREATE TABLE ${stage} (n bigint GENERATED ALWAYS AS IDENTITY (CACHE 10000) ${columns}) ON COMMIT DROP;
+    CREATE FUNCTION ${putOf(table)}(tablift_rows ${stage}[])
     RETURNS TABLE (tablift_n bigint, tablift_state text, tablift_message text, tablift_detail text, tablift_column text)
     LANGUAGE plpgsql ${destination.keyIsIndexed ? settings : ""} AS ${quoteText(putFunction(destination))}`);
 }
 
 export async function sendStaged(session: Session, to: Destination, rows: readonly Buffer[]): Promise<Refusal[]> {
+  const stage = stageOf(to.table);
   const columns = to.fields.map((_, index) => `c${index}`);
-  await session.copy(`TRUNCATE ${STAGE}; COPY ${STAGE} (${columns}) FROM STDIN (FORMAT binary)`, rows);
+  await session.copy(`TRUNCATE ${stage}; COPY ${stage} (${columns}) FROM STDIN (FORMAT binary)`, rows);
   const errors = await session.query<RowError>(`
-    SELECT (n - (SELECT min(n) FROM ${STAGE}))::int AS ordinal, state, message, detail, column_name
-    FROM ${PUT}(ARRAY(SELECT s FROM ${STAGE} s ORDER BY n)) AS refusal(n, state, message, detail, column_name)`);
+    SELECT (n - (SELECT min(n) FROM ${stage}))::int AS ordinal, state, message, detail, column_name
+    FROM ${putOf(to.table)}(ARRAY(SELECT s FROM ${stage} s ORDER BY n)) AS refusal(n, state, message, detail, column_name)`);
   return errors.map(toRefusal);
 }
 
@@ -86,7 +93,7 @@ function putFunction(destination: Destination): string {
         RETURN;
       END IF;
       FOR tablift_at IN 1..tablift_size BY tablift_step LOOP
-        RETURN QUERY SELECT * FROM ${PUT}(tablift_rows[tablift_at : tablift_at + tablift_step - 1]);
+        RETURN QUERY SELECT * FROM ${putOf(destination.table)}(tablift_rows[tablift_at : tablift_at + tablift_step - 1]);
       END LOOP;
     END`;
 }
@@ -109,11 +116,11 @@ function watchesKey({ fields, key }: Destination): boolean {
 
 function refuseRepeats(destination: Destination): string {
   if (!watchesKey(destination)) return "";
-  const { fields, key } = destination;
+  const { table, fields, key } = destination;
   const values = key.flatMap((name) =>
     fields.flatMap((field, index) => (field.column.name === name ? stagedValue(field, index) : [])),
   );
-  return refuseSeenKeys(key, `SELECT ${values} FROM ${ROWS}`, "tablift_size");
+  return refuseSeenKeys(table, key, `SELECT ${values} FROM ${ROWS}`, "tablift_size");
 }
 
 function refuseRenumbering(destination: Destination): string {

@@ -3,21 +3,23 @@ import {
   type ExistingColumn,
   type Geometry,
   type LoadPlan,
-  type LoadRequest,
-  type StoreLoad,
+  type Transaction,
+  type TransactionRequest,
   toWkb,
 } from "#core";
-import { SQL_TYPES } from "../../shared/sqlite/column-types.js";
-import { Connection } from "../../shared/sqlite/connection.js";
-import type { Encoder } from "../../shared/sqlite/encoding.js";
-import type { Flavor, GeometryColumn } from "../../shared/sqlite/flavor.js";
 import { decodeWkb, geometryColumns, otherEncoding, registerGeometry } from "../../shared/sqlite/geometry-columns.js";
-import { beginLoad } from "../../shared/sqlite/load.js";
-import { sameName } from "../../shared/sqlite/sql.js";
+import {
+  beginTransaction,
+  type Connection,
+  type Encoder,
+  type Flavor,
+  type GeometryColumn,
+  SQL_TYPES,
+  sameName,
+} from "../../shared/sqlite/index.js";
 
-export function begin(request: LoadRequest): Promise<StoreLoad> {
-  const connection = new Connection(request);
-  return beginLoad(request, connection, plainFlavor(connection));
+export function begin(request: TransactionRequest): Promise<Transaction> {
+  return beginTransaction(request, plainFlavor);
 }
 
 function plainFlavor(connection: Connection): Flavor {

@@ -19,7 +19,8 @@ export class Commands {
   #lock: Database | undefined;
   #begun = false;
   #prepare: Prepare | undefined;
-  #writer: RowWriter | undefined;
+  /** By table. */
+  readonly #writers = new Map<string, RowWriter>();
 
   /** Once SQLite has ended the transaction on its own, a statement that was already queued would commit itself. */
   get #database(): Database {
@@ -53,12 +54,12 @@ export class Commands {
     this.#database.exec(sql);
   }
 
-  run(sql: string, values: readonly SqlValue[]): void {
-    this.#database.prepare(sql).run(values);
-  }
-
+  /** Runs one statement of any kind, and gives the rows that it has. */
   all(sql: string, values: readonly SqlValue[]): SqlRow[] {
-    return this.#database.prepare<unknown[], SqlRow>(sql).all(values);
+    const statement = this.#database.prepare<unknown[], SqlRow>(sql);
+    if (statement.reader) return statement.all(values);
+    statement.run(values);
+    return [];
   }
 
   /** For each row of values, whether the query finds a row. */
@@ -68,16 +69,17 @@ export class Commands {
     return Array.from({ length: keys.count }, () => query.get(unpacker.next(1)) !== undefined);
   }
 
-  /** Sets how the rows that follow are written. */
-  define(program: WriteProgram): void {
-    this.#writer = undefined;
+  /** Sets how the table's next rows are written. */
+  define(table: string, program: WriteProgram): void {
+    this.#writers.delete(table);
     this.#prepare ??= statementCache(this.#database);
-    this.#writer = createRowWriter(this.#database, this.#prepare, program);
+    this.#writers.set(table, createRowWriter(this.#database, this.#prepare, program));
   }
 
-  write(rows: SharedRows): RowError[] {
-    if (!this.#database.inTransaction || !this.#writer) throw new Error("the table is not ready for rows");
-    return this.#writer(rows);
+  write(table: string, rows: SharedRows): RowError[] {
+    const write = this.#writers.get(table);
+    if (!this.#database.inTransaction || !write) throw new Error("the table is not ready for rows");
+    return write(rows);
   }
 
   /** Calls the function `name` of another module with the database and an argument. */
@@ -92,6 +94,6 @@ export class Commands {
     this.#opened = undefined;
     this.#begun = false;
     this.#prepare = undefined;
-    this.#writer = undefined;
+    this.#writers.clear();
   }
 }

@@ -1,0 +1,85 @@
+import type { Cell, ExistingTable, LedgerEntry, LoadPlan, Refusal, TableWriter, WriteBatch } from "#core";
+import type { Ledger } from "./ledger.js";
+import type { WriteQueue } from "./write-queue.js";
+
+export type Keys = readonly (readonly Cell[])[];
+
+/** For each key, whether a table has a row with it. A value that its column cannot hold is not there. */
+export type KeyFinder = (columns: readonly string[], keys: Keys) => Promise<boolean[]>;
+
+/** A table that a transaction has locked, in its database's own SQL. */
+export interface SqlTable {
+  /** The same for every spelling of the table's name. */
+  readonly identity: string;
+  readonly existing: ExistingTable | undefined;
+  readonly ledger: Ledger;
+  /** For a table that this one refers to. Undefined if that is this table, and it has not been made yet. */
+  keyFinder(table: string): Promise<KeyFinder | undefined>;
+  /** @param queue Where later writes take their turns. */
+  prepare(plan: LoadPlan, queue: WriteQueue): Promise<PreparedTable>;
+}
+
+export interface PreparedTable extends Pick<TableWriter, "write"> {
+  /** Makes the checks that had to wait for the last row. */
+  validate(): Promise<void>;
+  /** Does the work that only a commit needs, such as building indexes. No row can make it fail. */
+  finish?(): Promise<void>;
+}
+
+/** The table writer of every SQL store. */
+export class SqlTableWriter implements TableWriter {
+  readonly existing: ExistingTable | undefined;
+  readonly #finders = new Map<string, KeyFinder | undefined>();
+  #prepared: PreparedTable | undefined;
+
+  constructor(
+    private readonly table: SqlTable,
+    private readonly queue: WriteQueue,
+  ) {
+    this.existing = table.existing;
+  }
+
+  findLoad(contentHash: string): Promise<LedgerEntry | undefined> {
+    return this.queue.inTurn(() => this.table.ledger.find(contentHash));
+  }
+
+  hasKeys(table: string, columns: readonly string[], keys: Keys): Promise<boolean[]> {
+    return this.queue.inTurn(async () => {
+      const find = this.#finders.get(table) ?? (await this.table.keyFinder(table));
+      this.#finders.set(table, find);
+      return find ? find(columns, keys) : keys.map(() => false);
+    });
+  }
+
+  async prepare(plan: LoadPlan): Promise<void> {
+    this.#prepared = await this.queue.inTurn(() => this.table.prepare(plan, this.queue));
+  }
+
+  async write(batch: WriteBatch): Promise<readonly Refusal[]> {
+    if (!this.#prepared) throw new Error("rows were written before the table was prepared");
+    return this.#prepared.write(batch);
+  }
+
+  validate(): Promise<void> {
+    return this.queue.inTurn(async () => this.#prepared?.validate());
+  }
+
+  async finish(entries: readonly LedgerEntry[]): Promise<void> {
+    await this.table.ledger.record(entries);
+    await this.#prepared?.finish?.();
+  }
+}
+
+/**
+ * Looks keys up together, and by halves where a value makes the server refuse the query.
+ * @param ask Gives undefined for a query that is refused.
+ */
+export async function findByHalves<Key>(
+  keys: readonly Key[],
+  ask: (keys: readonly Key[]) => Promise<boolean[] | undefined>,
+): Promise<boolean[]> {
+  const found = await ask(keys);
+  if (found || keys.length === 1) return found ?? [false];
+  const half = Math.ceil(keys.length / 2);
+  return [...(await findByHalves(keys.slice(0, half), ask)), ...(await findByHalves(keys.slice(half), ask))];
+}

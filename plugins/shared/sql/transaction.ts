@@ -1,0 +1,47 @@
+import type { LedgerEntry, TableWriter, Transaction } from "#core";
+import { badName } from "./errors.js";
+import { type SqlTable, SqlTableWriter } from "./table-writer.js";
+import { WriteQueue } from "./write-queue.js";
+
+/** One connection, as its kind of database opens tables and commits on it. */
+export interface SqlDatabase {
+  /** Waits for any other load of the table to end, and describes it. */
+  openTable(name: string): Promise<SqlTable>;
+  commit(): Promise<void>;
+  /** Rolls back whatever is not committed, and lets go of everything. */
+  close(): Promise<void>;
+}
+
+/** The transaction of every SQL store. Its writers take turns on the one connection. */
+export class SqlTransaction implements Transaction {
+  readonly #queue = new WriteQueue();
+  /** By the name that the writer was asked for, which the ledger's entries have too. */
+  readonly #writers = new Map<string, SqlTableWriter>();
+  readonly #identities = new Set<string>();
+
+  constructor(private readonly database: SqlDatabase) {}
+
+  async writer(name: string): Promise<TableWriter> {
+    const table = await this.#queue.inTurn(() => this.database.openTable(name));
+    // In a replace, the second writer would delete the rows of the first.
+    if (this.#identities.has(table.identity)) throw badName(name, "is that of a table which this load writes already");
+    this.#identities.add(table.identity);
+    const writer = new SqlTableWriter(table, this.#queue);
+    this.#writers.set(name, writer);
+    return writer;
+  }
+
+  async validate(): Promise<void> {
+    for (const writer of this.#writers.values()) await writer.validate();
+  }
+
+  async commit(entries: readonly LedgerEntry[]): Promise<void> {
+    for (const [name, writer] of this.#writers) await writer.finish(entries.filter(({ table }) => table === name));
+    await this.database.commit();
+    await this.database.close();
+  }
+
+  abort(): Promise<void> {
+    return this.database.close();
+  }
+}

@@ -1,0 +1,72 @@
+import { DataError, type LoadRequest, type Transaction, type TransactionRequest, UsageError } from "#core";
+import { Ledger, type SqlTable, SqlTransaction } from "../sql/index.js";
+import { Connection, sqliteCodeOf } from "./connection.js";
+import { assertTableName } from "./create-table.js";
+import { describeTable } from "./describe.js";
+import type { Flavor } from "./flavor.js";
+import { keyFinder } from "./key-lookup.js";
+import { ledgerOf } from "./ledger.js";
+import { prepareTable } from "./prepare-table.js";
+import { findEntry, foldCase, hasRows, type SchemaEntry } from "./sql.js";
+import { TargetFile } from "./target-file.js";
+
+/** Begins a transaction in any kind of SQLite file. Its one lock holds for all of the file's tables. */
+export async function beginTransaction(
+  request: TransactionRequest,
+  flavorOf: (connection: Connection, request: LoadRequest) => Flavor,
+): Promise<Transaction> {
+  const connection = new Connection(request);
+  const file = new TargetFile(request, connection);
+  const beforeCommit: (() => Promise<void>)[] = [];
+
+  async function openTable(given: string): Promise<SqlTable> {
+    assertTableName(given);
+    const flavor = flavorOf(connection, { ...request, table: given });
+    await flavor.begin?.();
+    const entry = await findEntry(connection, given);
+    if (entry) assertIsTable(entry);
+    const existing = entry && (await describeTable(connection, entry, flavor));
+    const name = entry?.name ?? given;
+    const hadRows = entry !== undefined && (await hasRows(connection, name));
+    return {
+      identity: foldCase(name),
+      existing,
+      ledger: await Ledger.open(ledgerOf(connection, given), { ...request, table: name }, hadRows),
+      keyFinder: (other) => keyFinder(connection, flavor, other, name),
+      prepare: (plan) => prepareTable({ connection, flavor, mode: request.mode, beforeCommit }, name, existing, plan),
+    };
+  }
+
+  async function commit(): Promise<void> {
+    for (const step of beforeCommit) await step();
+    try {
+      await connection.whenUnlocked(() => connection.exec("COMMIT"));
+    } catch (error) {
+      if (sqliteCodeOf(error) !== "SQLITE_CONSTRAINT_FOREIGNKEY") throw error;
+      const hint = "Keep the values that other tables refer to.";
+      throw new DataError("foreign-key", "the load would break a deferred foreign key of another table", { hint });
+    }
+    await file.publish();
+  }
+
+  try {
+    await file.open();
+    await connection.whenUnlocked(async () => {
+      // With foreign keys on, emptying a table would delete or blank the rows that refer to it. A replace checks them itself.
+      const foreignKeys = request.mode === "replace" ? "OFF" : "ON";
+      // EXTRA also syncs the removal of the journal, which is the moment of the commit.
+      await connection.exec(`PRAGMA foreign_keys = ${foreignKeys}; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON`);
+      await connection.call("begin", []);
+    });
+  } catch (error) {
+    await file.close();
+    throw error;
+  }
+  return new SqlTransaction({ openTable, commit, close: () => file.close() });
+}
+
+function assertIsTable({ name, type }: SchemaEntry): void {
+  if (type === "table") return;
+  const message = `"${name}" is the name of ${type === "view" ? "a view" : "an index"}, not of a table`;
+  throw new UsageError("bad-name", message, { hint: "Name a table with --table." });
+}

@@ -1,0 +1,70 @@
+import { type Transaction, type TransactionRequest, UsageError } from "#core";
+import {
+  checkNotLedger,
+  type KeyFinder,
+  Ledger,
+  missingReference,
+  type SqlTable,
+  SqlTransaction,
+} from "../../shared/sql/index.js";
+import { describeColumns, describeTable, hasRows, isLoadable } from "./catalog.js";
+import { Drafts } from "./drafts.js";
+import { unlessDenied } from "./errors.js";
+import { keyFinder } from "./keys.js";
+import { ledgerOf } from "./ledger.js";
+import { lockTable, resolveTable } from "./names.js";
+import { prepareTable } from "./prepare-table.js";
+import { Session } from "./session.js";
+
+export async function beginTransaction(request: TransactionRequest): Promise<Transaction> {
+  const session = await Session.open(request);
+  const drafts = new Drafts(session);
+  const tables: SqlTable[] = [];
+
+  async function openTable(table: string): Promise<SqlTable> {
+    const name = await resolveTable(session, table);
+    checkNotLedger(name.name);
+    await lockTable(session, name);
+    // A user who lacks the right to clear a draft, or to read the table, may still have the right to append.
+    await unlessDenied(drafts.clearOld(name), undefined);
+    const existing = (await isLoadable(session, name)) ? await describeTable(session, name) : undefined;
+    if (tables.some((other) => !other.existing !== !existing)) throw mixedTables();
+    const hadRows = existing !== undefined && (await unlessDenied(hasRows(session, name), true));
+    const opened: SqlTable = {
+      identity: name.sql,
+      existing,
+      ledger: await Ledger.open(ledgerOf(session, name), { ...request, table }, hadRows),
+      async keyFinder(given): Promise<KeyFinder | undefined> {
+        const other = await drafts.locate(given);
+        const columns = await describeColumns(session, other);
+        if (columns.length > 0) return keyFinder(session, other, columns);
+        if (other.sql !== name.sql) throw missingReference(given);
+        return undefined;
+      },
+      prepare: (plan, queue) => prepareTable({ session, queue, drafts, request }, { name, existing, hadRows }, plan),
+    };
+    tables.push(opened);
+    return opened;
+  }
+
+  async function commit(): Promise<void> {
+    const unrevealed = await drafts.commit();
+    if (!unrevealed) return;
+    if (tables.some(({ existing }) => existing)) {
+      const message = `the rows are loaded, but the new columns stay INVISIBLE until their table's next load: ${unrevealed.message}`;
+      return request.warn({ code: "columns-hidden", message });
+    }
+    // The rows go with the drafts, so their entries must not stand for a table that somebody else has made meanwhile.
+    for (const { ledger } of tables) await ledger.record([]);
+    await session.commit([]);
+    throw unrevealed;
+  }
+
+  return new SqlTransaction({ openTable, commit, close: () => session.close().then(() => drafts.withdraw()) });
+}
+
+/** A new table gets its name after the commit. If that failed, the rows of the other tables could not be taken back. */
+function mixedTables(): UsageError {
+  const message = "MySQL cannot make a new table and change one that exists in one transaction";
+  return new UsageError("unsupported-table", message, { hint: "Load the new tables and the others separately." });
+}

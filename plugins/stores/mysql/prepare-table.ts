@@ -1,0 +1,65 @@
+import type { LoadPlan, TransactionRequest } from "#core";
+import { type PreparedTable, packedRowsOf, perLayout, type WriteQueue } from "../../shared/sql/index.js";
+import { columnNamed, describeColumns, type Table, uniqueIndexes } from "./catalog.js";
+import { codecFor } from "./codecs.js";
+import { checkReferences, emptyTable, mayCascade } from "./constraints.js";
+import { sridFor } from "./ddl.js";
+import type { Drafts } from "./drafts.js";
+import type { TableName } from "./names.js";
+import { SEEN_INDEX } from "./seen-keys.js";
+import { LineSender } from "./sender.js";
+import type { Session } from "./session.js";
+import type { Field } from "./statements.js";
+
+export async function prepareTable(
+  {
+    session,
+    queue,
+    drafts,
+    request,
+  }: { session: Session; queue: WriteQueue; drafts: Drafts; request: TransactionRequest },
+  { name, existing, hadRows }: { name: TableName; existing: Table | undefined; hadRows: boolean },
+  plan: LoadPlan,
+): Promise<PreparedTable> {
+  const table = existing ? name : await drafts.addTable(name, plan);
+  // A check leaves out the columns that it would have to add.
+  const absent = new Set(existing && request.dryRun ? plan.addColumns.map(({ name }) => name) : []);
+  if (existing && plan.addColumns.length > absent.size) await drafts.addColumns(name, plan.addColumns);
+
+  const columns = await describeColumns(session, table);
+  const known = new Map<string, Field>();
+  for (const given of plan.columns.filter(({ name }) => !absent.has(name))) {
+    const column = columnNamed(columns, given.name);
+    const codec = codecFor(given, column, {
+      srid: column.srid || (await sridFor(given)),
+      isMariadb: session.server.isMariadb,
+      warn: (warning) => request.warn(warning),
+      detected: (kind) => drafts.noteKind(name, column, kind),
+    });
+    known.set(given.name, { column, codec });
+  }
+  if (existing && request.mode === "replace") await emptyTable(session, table);
+
+  // InnoDB checks each row as it comes, so a row could not name a later one unless the checks wait for the last.
+  const refersToItself = plan.foreignKeys.some((key) => key.table === undefined);
+  const defersReferences = refersToItself && !(hadRows && (await mayCascade(session, table, plan)));
+  const indexes = new Map(await uniqueIndexes(session, table)).set(SEEN_INDEX, plan.upsertKey);
+  const destination = {
+    table,
+    key: plan.upsertKey,
+    hasTriggers: existing?.hasTriggers ?? false,
+    defersReferences,
+    indexes,
+  };
+  const senderFor = perLayout(({ columns, updates }) => {
+    const fields = columns.flatMap(({ name }, source) => {
+      const field = known.get(name);
+      return field ? [{ ...field, source }] : [];
+    });
+    return new LineSender(session, { ...destination, fields, updates });
+  });
+  return {
+    write: (batch) => queue.write(senderFor(batch), packedRowsOf(batch)),
+    validate: async () => (defersReferences ? checkReferences(session, table) : undefined),
+  };
+}

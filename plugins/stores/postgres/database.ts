@@ -1,0 +1,45 @@
+import type { LoadRequest, Transaction, TransactionRequest } from "#core";
+import {
+  checkNotLedger,
+  type KeyFinder,
+  Ledger,
+  missingReference,
+  type SqlTable,
+  SqlTransaction,
+} from "../../shared/sql/index.js";
+import { describeTable, isEmpty } from "./catalog.js";
+import { keyFinder } from "./keys.js";
+import { ledgerOf } from "./ledger.js";
+import { lockTable, resolveTable } from "./names.js";
+import { prepareTable } from "./prepare-table.js";
+import { Session } from "./session.js";
+
+export async function beginTransaction(request: TransactionRequest): Promise<Transaction> {
+  const session = await Session.open(request);
+  return new SqlTransaction({
+    openTable: (table) => openTable(session, { ...request, table }),
+    commit: () => session.commit(),
+    close: () => session.close(),
+  });
+}
+
+async function openTable(session: Session, request: LoadRequest): Promise<SqlTable> {
+  await lockTable(session, await resolveTable(session, request.table));
+  // The load that held the lock may have made the table.
+  const name = await resolveTable(session, request.table);
+  checkNotLedger(name.name);
+  const existing = name.oid === undefined ? undefined : await describeTable(session, name);
+  const hadRows = existing !== undefined && !(await isEmpty(session, name));
+  return {
+    identity: name.sql,
+    existing,
+    ledger: await Ledger.open(ledgerOf(session, name), request, hadRows),
+    async keyFinder(given): Promise<KeyFinder | undefined> {
+      const other = await resolveTable(session, given);
+      if (other.oid !== undefined) return keyFinder(session, other, await describeTable(session, other));
+      if (other.sql !== name.sql) throw missingReference(given);
+      return undefined;
+    },
+    prepare: (plan, queue) => prepareTable(session, queue, name, plan, request.mode),
+  };
+}

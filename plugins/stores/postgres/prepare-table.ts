@@ -1,0 +1,104 @@
+import type { LoadPlan, Mode, Refusal, WriteBatch } from "#core";
+import {
+  hasOffset,
+  type Layout,
+  type PreparedTable,
+  packedRowsOf,
+  perLayout,
+  quoteName,
+  type WriteQueue,
+} from "../../shared/sql/index.js";
+import { columnNamed, describeTable } from "./catalog.js";
+import { codecFor } from "./codecs.js";
+import { emptyTable, explainLateError, timeConstraints } from "./constraints.js";
+import { addColumns, addSelfReferences, createTable, indexShapes } from "./ddl.js";
+import type { TableName } from "./names.js";
+import { sridFor } from "./postgis.js";
+import { CopySender } from "./sender.js";
+import { Sequence } from "./sequences.js";
+import type { Session } from "./session.js";
+import { dropStage } from "./staging.js";
+
+export async function prepareTable(
+  session: Session,
+  queue: WriteQueue,
+  name: TableName,
+  plan: LoadPlan,
+  mode: Mode,
+): Promise<PreparedTable> {
+  const isNew = name.oid === undefined;
+  if (isNew) {
+    await createTable(session, name, plan);
+  } else {
+    await addColumns(session, name, plan.addColumns);
+    await timeConstraints(session, name).catch(explainLateError);
+    if (mode === "replace") await emptyTable(session, name);
+  }
+  const table = await describeTable(session, name);
+  const srids = new Map<string, number>();
+  for (const column of plan.columns.filter(({ type }) => type === "geometry")) {
+    srids.set(column.name, columnNamed(table, column.name).srid || (await sridFor(session, column)));
+  }
+  const sequences = table.columns.flatMap(({ name, sequence }) =>
+    sequence ? new Sequence(session, sequence, name) : [],
+  );
+  const newColumns = isNew ? plan.columns : plan.addColumns;
+  // New time and datetime columns that have had no value yet, and those whose first value had an offset.
+  const undetected = new Set(
+    newColumns.flatMap(({ name, type }) => (type === "time" || type === "datetime" ? name : [])),
+  );
+  const zoned = new Set<string>();
+  let senderFor = perLayout(createSender);
+
+  function createSender({ columns, updates }: Layout): CopySender {
+    const fields = columns.map((given) => {
+      const column = columnNamed(table, given.name);
+      const withZone = `${column.native.name}tz`;
+      const type = zoned.has(given.name) ? { name: withZone, bare: withZone, full: withZone } : column.native;
+      return { column, codec: codecFor(given, type, srids.get(given.name) ?? 0) };
+    });
+    const key = plan.upsertKey;
+    const keyIsIndexed = [table.primaryKey, ...table.uniqueKeys].some(([first = ""]) => key.includes(first));
+    const destination = { table: { ...name, oid: table.oid }, fields, key, keyIsIndexed, updates };
+    return new CopySender(session, destination, table.takesCopy);
+  }
+
+  /** Gives a zone to each new column whose first value is in this batch and has an offset. */
+  function detectZones(batch: WriteBatch): Promise<unknown> | undefined {
+    const changes = batch.columns.flatMap(({ name, type }, index) => {
+      const first = undetected.has(name) ? batch.rows.find((row) => row[index] !== null)?.[index] : undefined;
+      if (typeof first !== "string") return [];
+      undetected.delete(name);
+      if (!hasOffset(first)) return [];
+      zoned.add(name);
+      return `ALTER ${quoteName(name)} TYPE ${type === "time" ? "timetz" : "timestamptz"}`;
+    });
+    if (changes.length === 0) return undefined;
+    senderFor = perLayout(createSender);
+    return queue.inTurn(() => session.query(`ALTER TABLE ${name.sql} ${changes}`));
+  }
+
+  return {
+    async write(batch): Promise<readonly Refusal[]> {
+      const retyped = detectZones(batch);
+      const drawn = sequences.filter((sequence) => sequence.isDrawnBy(batch));
+      const passed = drawn.map((sequence) => queue.inTurn(() => sequence.passBefore(batch)));
+      const refusals = after([retyped, ...passed], queue.write(senderFor(batch), packedRowsOf(batch)));
+      for (const sequence of sequences) sequence.note(batch, await refusals);
+      return refusals;
+    },
+    async validate(): Promise<void> {
+      await session.query(`${dropStage(table)}; SET CONSTRAINTS ALL IMMEDIATE`).catch(explainLateError);
+      if (isNew) await addSelfReferences(session, name, plan).catch(explainLateError);
+    },
+    async finish(): Promise<void> {
+      await indexShapes(session, name, newColumns);
+      for (const sequence of sequences) await sequence.finish();
+    },
+  };
+}
+
+/** Gives a batch's refusals once the steps before it have succeeded too. Unlike an `await`, it keeps no rows alive. */
+function after(steps: readonly unknown[], refusals: Promise<readonly Refusal[]>): Promise<readonly Refusal[]> {
+  return Promise.all([refusals, ...steps]).then(() => refusals);
+}
