@@ -20,3 +20,9 @@ export function perLayout<Compiled>(compile: (layout: Layout) => Compiled): (lay
 export function packedRowsOf(batch: WriteBatch): PackedRows {
   return batch.packed ?? PackedRows.from(batch.rows, batch.columns.length);
 }
+
+/** The refusal names the key's first column, by which the core knows the key, and its message names the others. */
+export function duplicateKey([column, ...others]: readonly string[], message: string): Reason {
+  const prefix = others.length > 0 ? `with ${others.join(" and ")}, ` : "";
+  return { column, code: "duplicate-key", message: prefix + message };
+}

@@ -1,6 +1,6 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
 import { type Cell, type Column, type Mode, type Refusal, toText, ValueProblem, type WriteBatch } from "#core";
-import { type Reason, storeLimit } from "../../shared/sql/index.js";
+import { duplicateKey, type Reason, storeLimit } from "../../shared/sql/index.js";
 import { chunksOf, type KeySet } from "../../shared/staging/index.js";
 import { attributeOf, type Item, identityOf, isSameRow, only, sizeOf, sizeOfItem } from "./attributes.js";
 import type { Schema } from "./schema.js";
@@ -103,7 +103,9 @@ export class Stage {
 
   #problemOf(item: Item, stored: Item | undefined, updates: readonly string[]): Reason | undefined {
     if (stored && this.mode === "append") {
-      return isSameRow(item, stored) ? undefined : this.#duplicate("is already in the table, with other values");
+      return isSameRow(item, stored)
+        ? undefined
+        : duplicateKey(this.schema.key, "is already in the table, with other values");
     }
     const isUpdated = (name: string): boolean => updates.includes(name);
     const size = sizeOfItem(stored ? { ...only(stored, (name) => !isUpdated(name)), ...only(item, isUpdated) } : item);
@@ -122,10 +124,8 @@ export class Stage {
 
   /** The core checks the model's key, but a model need not have one if the table exists. */
   #claim(key: string): Reason | undefined {
-    return this.keys.add(key) ? undefined : this.#duplicate("is the table's key, and an earlier row has the same");
-  }
-
-  #duplicate(message: string): Reason {
-    return { column: this.schema.key.join(", "), code: "duplicate-key", message };
+    return this.keys.add(key)
+      ? undefined
+      : duplicateKey(this.schema.key, "is the table's key, and an earlier row has the same");
   }
 }

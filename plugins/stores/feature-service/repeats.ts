@@ -1,7 +1,7 @@
-import type { Refusal } from "#core";
+import { duplicateKey, type Reason } from "../../shared/sql/index.js";
 import type { KeySet } from "../../shared/staging/index.js";
 import type { Attributes } from "./layer.js";
-import { identityOf, type Key, labelOf } from "./where.js";
+import { identityOf, type Key, namesOf } from "./where.js";
 
 /**
  * Finds the keys that repeat within a load, as the layer compares them. The core knows only the model's keys, and
@@ -14,12 +14,12 @@ export class Repeats {
   ) {}
 
   /** Notes the row's keys, unless an earlier row has one of them. */
-  claim(attributes: Attributes): Omit<Refusal, "row">[] {
+  claim(attributes: Attributes): Reason[] {
     const claims = this.keys
       .filter((key) => key.every(({ name }) => (attributes[name] ?? null) !== null))
-      .map((key) => ({ column: labelOf(key), text: labelOf(key) + identityOf(attributes, key) }));
+      .map((key) => ({ key, text: namesOf(key) + identityOf(attributes, key) }));
     const taken = claims.filter(({ text }) => this.seen.has(text));
     for (const { text } of taken.length === 0 ? claims : []) this.seen.add(text);
-    return taken.map(({ column }) => ({ column, code: "duplicate-key", message: "repeats the key of an earlier row" }));
+    return taken.map(({ key }) => duplicateKey(namesOf(key), "repeats the key of an earlier row"));
   }
 }

@@ -1,12 +1,12 @@
 import type { ExistingTable, LoadPlan, LoadRequest, Refusal, WriteBatch } from "#core";
-import type { Reason } from "../../shared/sql/index.js";
+import { duplicateKey, type Reason } from "../../shared/sql/index.js";
 import type { KeySet } from "../../shared/staging/index.js";
 import type { Domains } from "./domains.js";
 import { Encoder, emptyShapeOf, type Feature } from "./encode.js";
 import { type Attributes, fieldNamed, type Layer } from "./layer.js";
 import type { Queries, StoredFeature } from "./queries.js";
 import { Repeats } from "./repeats.js";
-import { assertSearchable, type Key, labelOf } from "./where.js";
+import { assertSearchable, type Key, namesOf } from "./where.js";
 
 /** What is known of the layer before the first row. */
 export interface Target {
@@ -101,14 +101,13 @@ export class Stage {
 
   async #match(key: Key, candidates: readonly Candidate[]): Promise<Refusal[]> {
     const found = await this.#lookUp(key, candidates);
-    const column = labelOf(key);
+    const column = namesOf(key).join(", ");
     return candidates.flatMap((candidate, index) => {
       const { row } = candidate;
       const features = found[index] ?? [];
       candidate.stored = features[0];
-      if (features.length > 1) {
-        return { row, column, code: "duplicate-key", message: `matches ${features.length} features of the layer` };
-      }
+      if (features.length > 1)
+        return { row, ...duplicateKey(namesOf(key), `matches ${features.length} features of the layer`) };
       if (features.length === 1 || column !== this.target.layer.objectIdField) return [];
       return { row, column, code: "store-refused", message: "matches no feature, and only the service gives out ids" };
     });
@@ -116,11 +115,10 @@ export class Stage {
 
   async #duplicates(key: Key, candidates: readonly Candidate[]): Promise<Refusal[]> {
     const found = await this.#lookUp(key, candidates);
-    const column = labelOf(key);
     return candidates.flatMap(({ row, stored }, index) => {
       const other = found[index]?.find(({ id }) => id !== stored?.id);
       if (!other) return [];
-      return { row, column, code: "duplicate-key", message: `is already in the layer, at object id ${other.id}` };
+      return { row, ...duplicateKey(namesOf(key), `is already in the layer, at object id ${other.id}`) };
     });
   }
 

@@ -12,8 +12,8 @@ const TIMESTAMP_RANGE = [Date.parse("0001-01-01T00:00:00Z"), Date.parse("9999-12
 const isInstant = ({ type }: LayerField): boolean =>
   type === "esriFieldTypeDate" || type === "esriFieldTypeTimestampOffset";
 
-export function labelOf(key: Key): string {
-  return key.map(({ name }) => name).join(", ");
+export function namesOf(key: Key): string[] {
+  return key.map(({ name }) => name);
 }
 
 /** The same text for features that are equal in these fields. */
