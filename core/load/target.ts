@@ -11,8 +11,9 @@ import type {
   TransactionRequest,
 } from "../contracts/store.js";
 import type { ExistingTable } from "../contracts/table.js";
-import { messageOf, StoreError, TabliftError, UsageError } from "../errors.js";
+import { messageOf, StoreError, TabliftError } from "../errors.js";
 import { redact } from "../redact.js";
+import { assertHasMode } from "../registry.js";
 import { isSystemFailure } from "../run.js";
 
 /** The moments of a load that a supervisor, such as the daemon, must know of. To throw in one is to roll back. */
@@ -51,11 +52,8 @@ export class Target {
     readonly table: string,
     readonly hooks: LoadHooks,
   ) {
-    const { modes = ["append"] } = store;
+    assertHasMode(store, request.mode);
     this.mode = request.mode;
-    if (modes.includes(this.mode)) return;
-    const hint = `Its modes are ${modes.join(", ")}.`;
-    throw new UsageError("unsupported-mode", `the ${store.name} store cannot ${this.mode}`, { hint });
   }
 
   /** Call its methods within `call`. */

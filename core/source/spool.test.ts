@@ -10,7 +10,7 @@ test("values come back as they were, and packed rows take only their own bytes t
   const file = new TemporaryFile(() => join(scratch(), "spool"));
   const nested = JSON.parse('{"__proto__":1}');
   const values = [null, -0, Number.NaN, 2n ** 63n, true, "\ud800", new ExactNumber("1.10"), nested];
-  const others = [[new TemporalValue("2026-05-03")], Buffer.from([1]), new Map([["exact", "1"]]), () => 1, null];
+  const others = [[new TemporalValue("2026-05-03")], Buffer.from([1]), new Map([["exact", "1"]]), () => 1, "plain", ""];
   const rows = new PackedRows(2, 8, Buffer.from(`${"x".repeat(100_000)}Łódź`));
   for (const [at, value] of [...values, ...others].entries()) rows.set(at, value);
   rows.kinds[15] = PackedRows.UTF8;

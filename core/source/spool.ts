@@ -3,6 +3,8 @@ import { PackedRows } from "../contracts/packed-rows.js";
 import { ExactNumber, isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
 import type { TemporaryFile } from "./temporary-file.js";
 
+const PRINTABLE_ASCII = /^[ -~]+$/;
+
 /** A value that waits on disk. */
 export class Spooled<Item> {
   readonly #start: number;
@@ -50,10 +52,16 @@ export class Spooled<Item> {
 
 /** A copy of nested arrays and records, in which every other object or function is changed. */
 export function mapLeaves(value: unknown, change: (leaf: unknown) => unknown): unknown {
-  if (typeof value !== "object" || value === null) return typeof value === "function" ? change(value) : value;
-  if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change));
+  if (isPrimitive(value)) return value;
+  if (Array.isArray(value)) {
+    return value.every(isPrimitive) ? value.slice() : value.map((item) => mapLeaves(item, change));
+  }
   if (!isValueRecord(value)) return change(value);
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, mapLeaves(member, change)]));
+}
+
+function isPrimitive(value: unknown): boolean {
+  return value === null || (typeof value !== "object" && typeof value !== "function");
 }
 
 interface FlatRows extends Pick<PackedRows, "length" | "width" | "bytes"> {
@@ -62,25 +70,44 @@ interface FlatRows extends Pick<PackedRows, "length" | "width" | "bytes"> {
   readonly others: readonly Value[];
 }
 
-/** It takes only the bytes that the cells point to, as the rest may be all the text of a workbook. */
+/**
+ * It takes only the bytes that the cells point to, as the rest may be all the text of a workbook. Plain strings join
+ * those bytes, which are several times quicker to read back.
+ */
 function flatten(rows: PackedRows): FlatRows {
   const { kinds, bounds } = rows.clone();
   const others: Value[] = [];
+  let strings = "";
   let size = 0;
   for (let at = 0; at < kinds.length; at++) {
-    if (kinds[at] === PackedRows.OTHER) others.push(rows.get(at));
     if (isText(kinds[at])) size += (bounds[2 * at + 1] ?? 0) - (bounds[2 * at] ?? 0);
   }
-  const bytes = Buffer.allocUnsafe(size);
+  const spans = Buffer.allocUnsafe(size);
   for (let at = 0, into = 0; at < kinds.length; at++) {
-    if (!isText(kinds[at])) continue;
-    const start = bounds[2 * at] ?? 0;
-    const end = bounds[2 * at + 1] ?? 0;
-    bounds[2 * at] = into;
-    for (let from = start; from < end; from++) bytes[into++] = rows.bytes[from] ?? 0;
-    bounds[2 * at + 1] = into;
+    const value = kinds[at] === PackedRows.OTHER ? rows.get(at) : undefined;
+    if (isText(kinds[at])) {
+      into = moveSpan(rows.bytes, spans, bounds, at, into);
+    } else if (typeof value === "string" && PRINTABLE_ASCII.test(value)) {
+      kinds[at] = PackedRows.ASCII;
+      bounds[2 * at] = size + strings.length;
+      strings += value;
+      bounds[2 * at + 1] = size + strings.length;
+    } else if (value !== undefined) {
+      others.push(value);
+    }
   }
+  const bytes = Buffer.concat([spans, Buffer.from(strings, "latin1")]);
   return { length: rows.length, width: rows.width, bytes, memory: new Uint8Array(kinds.buffer), others };
+}
+
+/** Copies a cell's text to the position `into` of other bytes, points the cell there, and gives where the text ends. */
+function moveSpan(source: Buffer, target: Buffer, bounds: Int32Array, at: number, into: number): number {
+  const end = bounds[2 * at + 1] ?? 0;
+  let next = into;
+  for (let from = bounds[2 * at] ?? 0; from < end; from++) target[next++] = source[from] ?? 0;
+  bounds[2 * at] = into;
+  bounds[2 * at + 1] = next;
+  return next;
 }
 
 function unflatten({ length, width, bytes, memory, others }: FlatRows): PackedRows {
