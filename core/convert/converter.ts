@@ -40,6 +40,8 @@ export interface Converter {
   readonly takePacked?: TakePacked;
   /** Learns from a value further on in the file, and tells whether the spelling is detected by now. */
   observe?(value: Value | undefined): boolean;
+  /** For when no value of the column has shown its spelling: takes the one that the type needs, if there is one. */
+  assumeSpelling?(): boolean;
   /** What has been stated or learned so far. */
   spelling?(): Spelling;
 }

@@ -1,6 +1,8 @@
 import { type Cell, TemporalValue, type Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
+import { listOf } from "../model/normalize.js";
 import { type ConvertContext, type DateOrder, ValueProblem } from "./converter.js";
+import { whyMismatched, whyUnreadable } from "./date-hints.js";
 import { MAX_TEMPORAL_LENGTH, readDateTime, readYearMonth } from "./date-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
 import { type Ambiguity, SpellingDetector } from "./spelling.js";
@@ -17,22 +19,35 @@ const DAY_ORDER: Ambiguity<"dmy" | "mdy"> = {
 };
 const MIDNIGHT = "T00:00:00";
 
-const SERIAL = wrongType("is a number and not a date; if it is a spreadsheet's day count, format the cell as a date");
-const SHORT_YEAR = wrongType('has no four-digit year; give the field a format such as "%d/%m/%y"');
 const HAS_TIME = inexact("has a time of day or an offset, which a date cannot hold; use the type datetime");
 const NOT_A_YEAR = wrongType("is not a year of four digits");
 const NOT_A_MONTH = wrongType("is not a year and month, such as 2026-05");
 
-/** The field's strptime pattern, if it has one. */
-export function patternOf({ format }: Field): string | undefined {
-  const pattern = format?.replace(/^fmt:/, "");
-  return pattern === "default" || pattern === "any" ? undefined : pattern;
+const ANY_FORMAT = ["default", "any"];
+
+function formatsOf({ format = "default" }: Field): string[] {
+  return listOf(format).map((pattern) => pattern.replace(/^fmt:/, ""));
 }
 
-function whyUnreadable(text: string, noun: string): ValueProblem {
-  if (/^\d{1,7}(?:\.\d+)?$/.test(text)) return SERIAL;
-  if (/^\d\d?([-/. ])(?:\d\d?|[a-z]{3,9})\1\d\d(?:$|\s)/i.test(text)) return SHORT_YEAR;
-  return wrongType(`is not a valid ${noun}`);
+/** The strptime patterns among the field's formats. */
+export function patternsOf(field: Field): string[] {
+  return formatsOf(field).filter((pattern) => !ANY_FORMAT.includes(pattern));
+}
+
+function takesAnyFormat(field: Field): boolean {
+  return formatsOf(field).some((format) => ANY_FORMAT.includes(format));
+}
+
+/** Reads a text by the first of the field's patterns that fits it. */
+function patternReader(field: Field, type: "date" | "time" | "datetime"): (text: string) => string | undefined {
+  const readers = patternsOf(field).map((pattern) => strptime(pattern, type, field.yearsFrom));
+  return (text) => {
+    for (const read of readers) {
+      const iso = read(text);
+      if (iso !== undefined) return iso;
+    }
+    return undefined;
+  };
 }
 
 /** Reads text to an ISO date, with a time if it has one. */
@@ -46,27 +61,29 @@ function statedOrderReader(order: DateOrder, noun: string): DateReader {
     spelling: () => ({ dateOrder: order }),
     read(text: string): string | ValueProblem {
       const readings = readDateTime(text);
-      if (readings.dmy === readings.mdy) return readings.dmy ?? whyUnreadable(text, noun);
+      if (readings.dmy === readings.mdy) return readings.dmy ?? whyUnreadable(text, noun, order);
       return order === "ymd" ? wrongOrder : (readings[order] ?? wrongOrder);
     },
   };
 }
 
-function dateReader(field: Field, context: ConvertContext, type: "date" | "datetime"): DateReader {
-  const noun = type === "date" ? "date" : "date and time";
-  const pattern = patternOf(field);
-  if (pattern !== undefined) {
-    const read = strptime(pattern, type);
-    const mismatch = wrongType(`is not a valid ${noun} in the format ${pattern}`);
-    return { read: (text) => read(text) ?? mismatch };
-  }
-  const stated = field.dateOrder ?? context.dateOrder;
-  if (stated !== undefined) return statedOrderReader(stated, noun);
+function detectedOrderReader(noun: string): DateReader {
   const detector = new SpellingDetector(DAY_ORDER);
   return {
     spelling: () => ({ dateOrder: detector.detected }),
-    read: (text) => detector.choose(text, readDateTime(text)) ?? whyUnreadable(text, noun),
+    read: (text) => detector.choose(text, readDateTime(text)) ?? whyUnreadable(text, noun, detector.detected),
   };
+}
+
+function dateReader(field: Field, context: ConvertContext, type: "date" | "datetime"): DateReader {
+  const noun = type === "date" ? "date" : "date and time";
+  const stated = field.dateOrder ?? context.dateOrder;
+  const any = stated === undefined ? detectedOrderReader(noun) : statedOrderReader(stated, noun);
+  const patterns = patternsOf(field);
+  if (patterns.length === 0) return any;
+  const read = patternReader(field, type);
+  if (takesAnyFormat(field)) return { ...any, read: (text) => read(text) ?? any.read(text) };
+  return { read: (text) => read(text) ?? whyMismatched(text, noun, patterns, stated) };
 }
 
 function readValue(value: Value, reader: DateReader): string | ValueProblem {
@@ -103,9 +120,11 @@ export function datetimeParser(field: Field, context: ConvertContext): Parser {
 }
 
 export function timeParser(field: Field): Parser {
-  const pattern = patternOf(field);
-  const read = pattern === undefined ? readTime : strptime(pattern, "time");
-  const notATime = wrongType(`is not a valid time of day${pattern === undefined ? "" : ` in the format ${pattern}`}`);
+  const takesAny = takesAnyFormat(field);
+  const readPattern = patternReader(field, "time");
+  const read = (text: string): string | undefined => readPattern(text) ?? (takesAny ? readTime(text) : undefined);
+  const format = takesAny ? "" : ` in the format ${patternsOf(field).join(" or ")}`;
+  const notATime = wrongType(`is not a valid time of day${format}`);
   return {
     parse(value: Value): Cell | ValueProblem {
       const text = scalarText(value);

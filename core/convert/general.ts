@@ -14,7 +14,7 @@ function emptyCell(field: Field): Cell | ValueProblem {
 /** The converter that takes every value through every step. */
 export async function generalConverter(field: Field, context: ConvertContext): Promise<Converter> {
   const prepare = compilePreparation(field);
-  const { parse, spelling } = parserOf(field, context);
+  const { parse, spelling, assumeSpelling } = parserOf(field, context);
   const check = await compileConstraints(field);
   const empty = emptyCell(field);
 
@@ -25,5 +25,5 @@ export async function generalConverter(field: Field, context: ConvertContext): P
     return cell instanceof ValueProblem ? cell : (check(cell) ?? cell);
   }
 
-  return spelling === undefined ? { convert } : converterWith(convert, spelling);
+  return spelling === undefined ? { convert } : { ...converterWith(convert, spelling), assumeSpelling };
 }

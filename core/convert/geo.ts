@@ -38,7 +38,8 @@ function degreesOf(value: Value | undefined): string | undefined {
   return wholeLength(number) + fractionLength(number) > 400 ? undefined : plainText(number);
 }
 
-export function geopointParser({ format = "default" }: Field): Parser {
+export function geopointParser(field: Field): Parser {
+  const format = String(field.format ?? "default");
   const notAPoint = wrongType(`is not a point such as ${POINT_EXAMPLES[format]}`);
   return {
     parse(value: Value): Cell | ValueProblem {

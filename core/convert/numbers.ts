@@ -27,6 +27,8 @@ const SHORTENED = inexact("looks like a long number that a spreadsheet has short
 interface Numerals<Input = Value> {
   read(value: Input): string | ValueProblem;
   spelling(): Spelling;
+  /** Present unless the decimal mark is stated. */
+  readonly detector?: SpellingDetector<DecimalMark>;
 }
 
 function statedDecimalChar({ decimalChar, groupChar }: Field, { decimal }: ConvertContext): string | undefined {
@@ -52,6 +54,7 @@ function textReader(field: Field, context: ConvertContext, notANumber: ValueProb
   const detector = new SpellingDetector(DECIMAL_MARK);
   const read = twoWayNumberReader(surroundingsOf(field));
   return {
+    detector,
     read: (text) => detector.choose(text, read(text)) ?? notANumber,
     spelling: () => ({ decimal: detector.detected }),
   };
@@ -69,10 +72,10 @@ function currencyWatcher(field: Field, context: ConvertContext): (text: string) 
 }
 
 function numeralsOf(field: Field, context: ConvertContext, notANumber: ValueProblem): Numerals {
-  const { read, spelling } = textReader(field, context, notANumber);
+  const { read, ...rest } = textReader(field, context, notANumber);
   const watchCurrency = currencyWatcher(field, context);
   return {
-    spelling,
+    ...rest,
     read(value: Value): string | ValueProblem {
       if (typeof value !== "string") return typedNumeral(value, context.noisyNumbers === true) ?? notANumber;
       const numeral = read(value);
@@ -111,8 +114,35 @@ function exactParser(numerals: Numerals, toCell: (numeral: string) => Cell | Val
   };
 }
 
+/** Only one reading of `18,250` is whole. That counts for less than a value such as `2,5`, so it is used last. */
 export function integerParser(field: Field, context: ConvertContext): Parser {
-  return exactParser(numeralsOf(field, context, NOT_WHOLE), toInteger);
+  const numerals = numeralsOf(field, context, NOT_WHOLE);
+  const { parse, spelling } = exactParser(numerals, toInteger);
+  const readBothWays = twoWayNumberReader(surroundingsOf(field));
+  let witness: { text: string; mark: DecimalMark; numeral: string | undefined } | undefined;
+
+  function findWitness(text: string): typeof witness {
+    const readings = readBothWays(text);
+    const [mark, other] = DECIMAL_MARK.choices.filter((choice) => digitsOf(readings[choice] ?? "0").exponent >= 0);
+    return mark && !other ? { text, mark, numeral: readings[mark] } : undefined;
+  }
+
+  return {
+    spelling,
+    parse(value: Value): Cell | ValueProblem {
+      const cell = parse(value);
+      if (cell instanceof ValueProblem && cell.scope === "ambiguous") witness ??= findWitness(String(value));
+      return cell;
+    },
+    assumeSpelling(): boolean {
+      if (witness === undefined) return false;
+      const { text, mark, numeral } = witness;
+      numerals.detector?.detect(mark, text);
+      const message = `"${text}" is read as ${numeral}, its only whole reading, and the rest of the column likewise`;
+      context.warn({ code: "thousands-assumed", message: `${message}; --decimal ${mark} states it`, value: text });
+      return true;
+    },
+  };
 }
 
 export function decimalParser(field: Field, context: ConvertContext): Parser {

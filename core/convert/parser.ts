@@ -6,6 +6,8 @@ export interface Parser {
   parse(value: Value): Cell | ValueProblem;
   /** Present where values can be written in two ways. It is empty until `parse` has seen a value that decides. */
   spelling?(): Spelling;
+  /** See `Converter.assumeSpelling`. */
+  assumeSpelling?(): boolean;
 }
 
 /** The value is not of the field's type or format. */

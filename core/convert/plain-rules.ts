@@ -3,7 +3,7 @@
 import type { Value } from "../contracts/values.js";
 import type { Field } from "../model/model.js";
 import type { Converter } from "./converter.js";
-import { patternOf } from "./dates.js";
+import { patternsOf } from "./dates.js";
 import { BOUNDS, type BoundName, boundOf, choicesOf } from "./model-values.js";
 import { NO_MARK } from "./plain-text.js";
 import { SHEET_LIMIT } from "./typed-values.js";
@@ -50,7 +50,7 @@ function ruleByType(field: Field): PlainRule | undefined {
   // Such a missing value could pass for a number or a date.
   if (missing.some((text) => /\d/.test(text))) return undefined;
   if (type === "integer" || type === "number" || type === "decimal") return { kind: type, ...safeRange(field) };
-  const isFree = patternOf(field) === undefined && BOUNDS.every((name) => field.constraints[name] === undefined);
+  const isFree = patternsOf(field).length === 0 && BOUNDS.every((name) => field.constraints[name] === undefined);
   if (type === "date" && isFree) return { kind: type };
   return type === "datetime" && isFree && field.timezone === undefined ? { kind: type } : undefined;
 }

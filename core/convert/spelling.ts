@@ -30,9 +30,14 @@ export class SpellingDetector<Choice extends string> {
       const both = `could be ${readings[first]} or ${readings[second]}, and no value in the column shows which`;
       return new ValueProblem(this.ambiguity.codes.ambiguous, `${both}; say so with ${this.flags()}`, "ambiguous");
     }
-    this.detected = readings[first] === undefined ? second : first;
-    this.evidence = text;
-    return readings[this.detected];
+    const choice = readings[first] === undefined ? second : first;
+    this.detect(choice, text);
+    return readings[choice];
+  }
+
+  detect(choice: Choice, evidence: string): void {
+    this.detected = choice;
+    this.evidence = evidence;
   }
 
   private conflict(text: string, found: Choice, detected: Choice): ValueProblem {

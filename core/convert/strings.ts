@@ -49,7 +49,7 @@ function urlSafe(base64: string): string {
 
 export function stringParser(field: Field, context: ConvertContext): Parser {
   if (field.format === "binary") return { parse: parseBinary };
-  const format = FORMATS.get(field.format);
+  const format = FORMATS.get(String(field.format));
   return {
     parse(value: Value): Cell | ValueProblem {
       const text = stringOf(value, context.noisyNumbers === true);

@@ -42,6 +42,12 @@ const PATTERNS: Parts = {
   Z: "UTC|GMT|Z",
 };
 
+const POSIX_YEARS_FROM = 1969;
+const MOST_MATCHERS = 100;
+
+/** Hints and inference try the same few patterns on value after value. */
+const matchers = new Map<string, RegExp>();
+
 const DIRECTIVE = /%[-#:]?(.?)/g;
 const NUMERIC_DIRECTIVE = /^%[YGyfwumdjHIMSUWV]$/;
 
@@ -62,15 +68,23 @@ function tokenPattern(token: string, index: number, tokens: readonly string[]): 
   return `(?<${letter}>\\d{${touches ? width : 1},${width}})`;
 }
 
+function matcherOf(pattern: string): RegExp {
+  const known = matchers.get(pattern);
+  if (known) return known;
+  const matcher = new RegExp(`^${tokensOf(pattern.trim()).map(tokenPattern).join("")}$`, "iu");
+  if (matchers.size === MOST_MATCHERS) matchers.clear();
+  matchers.set(pattern, matcher);
+  return matcher;
+}
+
 function weekdayIn(parts: Parts): number | undefined {
   if (parts.a !== undefined) return weekdayNamed(parts.a) ?? Number.NaN;
   const number = parts.w ?? parts.u;
   return number === undefined ? undefined : Number(number) % 7;
 }
 
-function yearIn({ Y, G, y }: Parts): number {
-  // POSIX puts 69 to 99 in the twentieth century.
-  return y === undefined ? Number(Y ?? G) : Number(y) + (Number(y) < 69 ? 2000 : 1900);
+function yearIn({ Y, G, y }: Parts, yearsFrom: number): number {
+  return y === undefined ? Number(Y ?? G) : yearsFrom + ((Number(y) + 100 - (yearsFrom % 100)) % 100);
 }
 
 /** The day that a week's number and a weekday give. */
@@ -85,8 +99,8 @@ function dateInWeek(parts: Parts, newYear: string, weekday: number): string | un
   return isInYear ? addDays(newYear, day) : undefined;
 }
 
-function dateIn(parts: Parts): string | undefined {
-  const year = yearIn(parts);
+function dateIn(parts: Parts, yearsFrom: number): string | undefined {
+  const year = yearIn(parts, yearsFrom);
   const weekday = weekdayIn(parts);
   const newYear = isoDate(year, 1, 1);
   if (newYear === undefined) return undefined;
@@ -124,14 +138,18 @@ export function strptimeProblem(pattern: string, type: "date" | "time" | "dateti
 }
 
 /** Compiles a pattern that `strptimeProblem` passes. Its reader gives an ISO time, or else an ISO date and time. */
-export function strptime(pattern: string, type: "date" | "time" | "datetime"): (text: string) => string | undefined {
-  const matcher = new RegExp(`^${tokensOf(pattern.trim()).map(tokenPattern).join("")}$`, "iu");
+export function strptime(
+  pattern: string,
+  type: "date" | "time" | "datetime",
+  yearsFrom = POSIX_YEARS_FROM,
+): (text: string) => string | undefined {
+  const matcher = matcherOf(pattern);
   return (text) => {
     const parts = text.length > MAX_TEMPORAL_LENGTH ? undefined : matcher.exec(text)?.groups;
     if (parts === undefined) return undefined;
     const time = timeIn(parts);
     if (type === "time" || time === undefined) return time;
-    const date = dateIn(parts);
+    const date = dateIn(parts, yearsFrom);
     return date && joinDateTime(date, time);
   };
 }

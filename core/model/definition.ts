@@ -53,7 +53,8 @@ export type Labelled<Item> = Item | { readonly value: Item; readonly label?: str
 export interface FieldDefinition {
   readonly name: string;
   readonly type?: FieldTypeName | CustomFieldType;
-  readonly format?: string;
+  /** A date, time or datetime may have several, which are tried in order. */
+  readonly format?: string | readonly string[];
   readonly title?: string;
   readonly description?: string;
   readonly example?: Value;
@@ -81,6 +82,8 @@ export interface FieldDefinition {
   readonly scale?: number;
   /** Of a date or datetime without a format: how `03/05/2026` is read. */
   readonly dateOrder?: "dmy" | "mdy" | "ymd";
+  /** The first of the hundred years that `%y` in a format can mean. The default is 1969. */
+  readonly yearsFrom?: number;
   /** Of a datetime: the zone of values that carry none, as `UTC`, `+02:00` or `Europe/Oslo`. */
   readonly timezone?: string;
   /** A simple-feature type, then `Z`, `M` or `ZM` if it has those: `Point`, `MultiPolygonZ`. */

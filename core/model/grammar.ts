@@ -99,7 +99,7 @@ function fieldRules(cell: Rule<Value>): Rules<FieldProper> {
   return {
     name,
     type: fieldType,
-    format: text,
+    format: either(Array.isArray, filledList(text), text),
     constraints: mapping<Constraints>(constraintRules(cell), { adviceOn: adviceOnConstraint }),
     missingValues: list(labelled(text)),
     categories: filledList(labelled(category(cell))),
@@ -118,6 +118,7 @@ function fieldRules(cell: Rule<Value>): Rules<FieldProper> {
     precision: count(1),
     scale: count(0),
     dateOrder: oneOf(["dmy", "mdy", "ymd"]),
+    yearsFrom: count(1),
     timezone: name,
     geometryType: name,
     crs: name,

@@ -26,7 +26,7 @@ function normalizeField(field: FieldDefinition, model: ModelDefinition): Field {
   return {
     ...field,
     type: typeOf(field),
-    ...(field.format !== undefined && { format: field.format.replace(/^fmt:/, "") }),
+    ...(typeof field.format === "string" && { format: field.format.replace(/^fmt:/, "") }),
     constraints: { ...field.constraints, ...(isKey && { required: true }) },
     missingValues: (field.missingValues ?? model.missingValues ?? [""]).map(unlabelled),
     from: listOf(field.from),

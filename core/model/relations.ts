@@ -18,6 +18,7 @@ const TYPES_OF_KEY: readonly (readonly [keyof FieldDefinition, readonly FieldTyp
   ["delimiter", ["list"]],
   ["itemType", ["list"]],
   ["dateOrder", ["date", "datetime", "list"]],
+  ["yearsFrom", ["date", "datetime"]],
   ["precision", ["decimal"]],
   ["scale", ["decimal"]],
   ["geometryType", ["geometry"]],

@@ -2,7 +2,7 @@ import type { ColumnType } from "../contracts/table.js";
 import type { Value } from "../contracts/values.js";
 import { compileConstraints, patternConstraint, schemaConstraint } from "../convert/constraints.js";
 import { ValueProblem } from "../convert/converter.js";
-import { patternOf } from "../convert/dates.js";
+import { patternsOf } from "../convert/dates.js";
 import { BOUNDS, boundOf, choicesOf, isCell, modelCell } from "../convert/model-values.js";
 import { comparisonOf, membership } from "../convert/order.js";
 import { strptimeProblem } from "../convert/strptime.js";
@@ -61,9 +61,12 @@ function checkFormat(field: Field, fail: Fail): void {
   if (format === undefined || typeof type !== "string") return;
   const known = ["default", ...(FORMATS[type] ?? [])];
   if (type === "date" || type === "time" || type === "datetime") {
-    const pattern = patternOf(field);
-    const reason = pattern === undefined ? undefined : strptimeProblem(pattern, type);
-    if (reason) fail(["format"], `the format "${format}" ${reason}`);
+    for (const pattern of patternsOf(field)) {
+      const reason = strptimeProblem(pattern, type);
+      if (reason) fail(["format"], `the format "${pattern}" ${reason}`);
+    }
+  } else if (typeof format !== "string") {
+    fail(["format"], `the type ${type} takes one format, and not a list`);
   } else if (!known.includes(format)) {
     const choices = `${known.join(", ")}.${didYouMean(format, known)}`;
     fail(["format"], `the type ${type} has no format "${format}", only ${choices}`);

@@ -21,7 +21,7 @@ export async function* convertTable(plan: Plan, table: SourceTable, firstRow: nu
     for (const step of rowPlan.steps) {
       let ambiguity = conversion.convert(step, 0);
       const isOpen = ambiguity?.problem.scope === "ambiguous";
-      if (ambiguity && isOpen && (conversion.detectSpelling(step) || (await detectSpellingAhead(step, batches)))) {
+      if (ambiguity && isOpen && (await findSpelling(step, conversion, batches))) {
         ambiguity = conversion.convert(step, ambiguity.index);
       }
       if (ambiguity) throw ambiguityError(ambiguity, step, batch, table.file);
@@ -52,6 +52,12 @@ async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<Pre
   }
   // Until the last record, any column may still turn up.
   if (growingHeader) assertHeaderFits(plan, growingHeader, table.file);
+}
+
+/** Looks in the batch, then in the rest of the table, and last at what the field's type needs. */
+async function findSpelling(step: Step, conversion: Conversion, batches: Lookahead): Promise<boolean> {
+  if (conversion.detectSpelling(step) || (await detectSpellingAhead(step, batches))) return true;
+  return step.converter.assumeSpelling?.() ?? false;
 }
 
 /** Reads on until some value of the column shows how it is spelled, and tells whether one does. */
