@@ -26,3 +26,4 @@ export { isSecretName } from "./redact.js";
 export { escapeRegExp } from "./regexp.js";
 export { assertHasMode, type Registry, storeFor } from "./registry.js";
 export { resolveModel } from "./resolve/resolve.js";
+export { TEXT_OPTIONS } from "./text/nul-tail.js";

@@ -3,6 +3,7 @@ import type { Source } from "../contracts/source.js";
 import { DataError } from "../errors.js";
 import { announce, checked, cutInCharacter, type Decision, decide, namedCodec } from "./encoding.js";
 import { type Codec, canonicalName, REPLACEMENT, UTF8 } from "./encodings.js";
+import { refuseNulTail, unpaddedLength, withoutNulTail } from "./nul-tail.js";
 import { isPlainlyUtf8, markedEncoding, unmarkedUtf16 } from "./unicode.js";
 
 /** V8 gives each string of over 128 KB pages of its own, which costs more than decoding it does. */
@@ -22,7 +23,7 @@ export async function* readText(source: Source, context: ReadContext, declared?:
   const decision = await decisionFor(source, context, declared);
   const codec = announce(decision, context);
   let isConfirmed = !decision.isProvisional;
-  for await (const text of decodeAll(source, codec)) {
+  for await (const text of decodeAll(textChunks(source, codec, context), codec)) {
     if (!isConfirmed && text.includes(REPLACEMENT)) {
       await confirmUtf8(source);
       isConfirmed = true;
@@ -39,12 +40,17 @@ export async function decisionFor(source: Source, { settings }: ReadContext, dec
   return decision;
 }
 
-async function* decodeAll(source: Source, codec: Codec): AsyncGenerator<string> {
+/** A source's bytes. Chunks of UTF-8 are fleeting; other decoders may hold on to the bytes that they are given. */
+export function textChunks(source: Source, codec: Codec, context: ReadContext): AsyncIterable<Buffer> {
+  const chunks = source.chunks({ fleeting: codec === UTF8 });
+  return withoutNulTail(chunks, codec.name, (size) => refuseNulTail(size, context));
+}
+
+async function* decodeAll(chunks: AsyncIterable<Buffer>, codec: Codec): AsyncGenerator<string> {
   const decoder = codec.decoder();
   let isFirst = true;
   let held = "";
-  // Other decoders may hold on to the bytes that they are given.
-  for await (const chunk of source.chunks({ fleeting: codec === UTF8 })) {
+  for await (const chunk of chunks) {
     for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
       let text = held + decoder.write(chunk.subarray(start, start + PIECE_SIZE));
       if (text === "") continue;
@@ -79,7 +85,7 @@ function wellFormed(text: string, encoding: string): string {
 async function decideFor(source: Source, given: string | undefined, declared: string | undefined): Promise<Decision> {
   const head = await source.slice(0, HEAD_SIZE);
   const marked = markedEncoding(head);
-  const evident = marked ?? unmarkedUtf16(head);
+  const evident = marked ?? unmarkedUtf16(head.subarray(0, unpaddedLength(head) + 1));
   const named = given === undefined ? undefined : (await namedCodec(given)).name;
   if (named && evident && !evident.startsWith(named)) throw contradiction(`it is ${evident}, not ${named}`);
 

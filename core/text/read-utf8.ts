@@ -3,7 +3,7 @@ import type { ReadContext } from "../contracts/reader.js";
 import type { Source } from "../contracts/source.js";
 import { announce } from "./encoding.js";
 import { UTF8 } from "./encodings.js";
-import { confirmUtf8, decisionFor, readText } from "./read-text.js";
+import { confirmUtf8, decisionFor, readText, textChunks } from "./read-text.js";
 import { markedEncoding, wholeLength } from "./unicode.js";
 
 /** A piece is a batch to be. Smaller ones cost more in handling, and larger ones outgrow the processor's cache. */
@@ -20,7 +20,7 @@ export async function* readUtf8(source: Source, context: ReadContext): AsyncGene
   if (decision.codec !== UTF8) return yield* inLines(recoded(readText(source, context)));
   announce(decision, context);
   let isFirst = true;
-  for await (const piece of inLines(source.chunks({ fleeting: true }))) {
+  for await (const piece of inLines(textChunks(source, UTF8, context))) {
     const bytes = isFirst && markedEncoding(piece) === "utf-8" ? piece.subarray(MARK_SIZE) : piece;
     isFirst = false;
     if (!isUtf8(bytes)) {

@@ -1,4 +1,4 @@
-import { defineReader, GRID_OPTIONS, type Plugin, type Reader } from "#core";
+import { defineReader, GRID_OPTIONS, type Plugin, type Reader, TEXT_OPTIONS } from "#core";
 
 const PROLOG = /^(?:\s|<\?[^>]*>|<!--(?:(?!-->)[\s\S])*-->)*/;
 const PAGE = /^<(?:!doctype\s+html|html)[\s>]/i;
@@ -9,7 +9,7 @@ const htmlReader: Reader = defineReader({
   name: "html",
   description: "The tables of a web page",
   extensions: [".html", ".htm", ".xhtml"],
-  options: GRID_OPTIONS,
+  options: { ...GRID_OPTIONS, ...TEXT_OPTIONS },
   recognize(_head, text) {
     const start = text.replace(PROLOG, "");
     const hasTable = /<table[\s>]/i.test(start) && /<t[dh][\s>]/i.test(start);

@@ -1,4 +1,4 @@
-import { defineReader, GRID_OPTIONS, type Plugin, type Reader } from "#core";
+import { defineReader, GRID_OPTIONS, type Plugin, type Reader, TEXT_OPTIONS } from "#core";
 
 /** An object with a key, or an array that starts with an object, or with an array that starts with a value. */
 const JSON_START = /^\s*(?:\[\s*)*\{\s*"(?:[^"\\\n]|\\.)*"\s*:|^\s*\[\s*\[\s*["\d-]/;
@@ -10,7 +10,7 @@ const jsonReader: Reader = defineReader({
   name: "json",
   description: "JSON, JSON Lines, GeoJSON and Esri JSON",
   extensions: [".json", ".ndjson", ".jsonl", ".geojson", ".geojsonl", ".geojsons", ".esrijson"],
-  options: GRID_OPTIONS,
+  options: { ...GRID_OPTIONS, ...TEXT_OPTIONS },
   recognize(_head, text) {
     if (JSON_START.test(text)) return "certain";
     if (WRAPPED.test(text)) return "possible";

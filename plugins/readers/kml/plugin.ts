@@ -1,4 +1,4 @@
-import { defineReader, type Plugin, type Reader } from "#core";
+import { defineReader, type Plugin, type Reader, TEXT_OPTIONS } from "#core";
 
 const KML_START = /^\s*(?:<[?!][^>]*>\s*)*<(?:\w+:)?kml[\s>]/;
 /** What a KMZ holds beside its documents: pictures and models. */
@@ -8,6 +8,7 @@ const kmlReader: Reader = defineReader({
   name: "kml",
   description: "KML and KMZ, with a part for each folder",
   extensions: [".kml", ".kmz"],
+  options: TEXT_OPTIONS,
   recognize(_head, text) {
     if (KML_START.test(text)) return "certain";
     return /^\s*</.test(text) && /<(?:\w+:)?(?:kml|Placemark)[\s>]/.test(text) ? "possible" : "no";

@@ -1,4 +1,4 @@
-import { defineReader, GRID_OPTIONS, type Plugin } from "#core";
+import { defineReader, GRID_OPTIONS, type Plugin, TEXT_OPTIONS } from "#core";
 import { isBiff, isCompoundFile, isExcelXml, isFlatOds, isWorkbookArchive, isZip } from "./signatures.js";
 
 export const plugins: readonly Plugin[] = [
@@ -8,6 +8,7 @@ export const plugins: readonly Plugin[] = [
     extensions: [".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".fods"],
     options: {
       ...GRID_OPTIONS,
+      ...TEXT_OPTIONS,
       "leading-zeros": {
         type: "string",
         choices: ["keep", "drop"],
