@@ -4,7 +4,7 @@ export type { Records } from "./api/read.js";
 export { oneTable } from "./contracts/define-store.js";
 export type { Input } from "./contracts/input.js";
 export type { LoadResult, Progress, Rejection } from "./contracts/result.js";
-export { arraysOf } from "./contracts/rows.js";
+export { arraysOf, rowIn } from "./contracts/rows.js";
 export { instantAt, isDay } from "./convert/calendar.js";
 export { ValueProblem } from "./convert/converter.js";
 export { digitsOf, narrowInteger, scaledText } from "./convert/digits.js";

@@ -3,13 +3,14 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { arraysOf, PackedRows } from "#core";
 import { BytePath } from "./byte-path.js";
+import { Problems } from "./problems.js";
 import { Scanner } from "./scanner.js";
 
 const LIMITS = { "max-columns": 100, "max-cell-size": 1e6, "max-record-size": 1e6 };
 const textOf = (characters, maxLength) => fc.string({ unit: fc.constantFrom(...characters), maxLength });
 
 const dialects = fc.record({
-  delimiter: fc.constantFrom(",", ",", ";", "", "§"),
+  delimiter: fc.constantFrom(",", ",", ";", "", "§", ";;", ",;"),
   quote: fc.constantFrom('"', '"', '"', ""),
   padded: fc.constantFrom(false, false, false, true),
   backslash: fc.constantFrom(false, false, true),
@@ -57,7 +58,8 @@ test("the byte path equals csv-parse wherever it takes a record", () => {
 });
 
 function scan(dialect, text, size) {
-  const scanner = new Scanner(dialect, LIMITS);
+  const problems = new Problems();
+  const scanner = new Scanner(dialect, LIMITS, problems);
   const bytes = Buffer.from(text);
   const chunks = [];
   try {
@@ -68,7 +70,7 @@ function scan(dialect, text, size) {
   }
   const all = (key) => chunks.flatMap((chunk) => chunk[key] ?? []);
   const rows = chunks.flatMap((chunk) => arraysOf(chunk.rows));
-  const found = [rows, all("positions"), all("unreadable"), all("emptyRecords"), all("unclosed"), scanner.problems];
+  const found = [rows, all("positions"), all("unreadable"), all("emptyRecords"), all("unclosed"), problems.counts];
   return { found, packed: chunks.filter((chunk) => chunk.rows instanceof PackedRows).length };
 }
 
@@ -88,6 +90,6 @@ test.each([
   ["quoted line breaks", {}, 'a,b\n1,"x\r\ny"\n'],
   ["a padded file", { padded: true }, 'a, b\r1, "x"\r'],
 ])("%s is packed from the first byte", (_name, dialect, text) => {
-  const scanner = new Scanner({ delimiter: ",", quote: '"', width: 2, ...dialect }, LIMITS);
+  const scanner = new Scanner({ delimiter: ",", quote: '"', width: 2, ...dialect }, LIMITS, new Problems());
   expect([...scanner.end(Buffer.from(text))].map(({ rows }) => rows instanceof PackedRows)).toEqual([true]);
 });

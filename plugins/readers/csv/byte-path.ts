@@ -2,9 +2,11 @@
 
 import { PackedRows } from "#core";
 import type { Dialect } from "./dialect.js";
-import { BACKSLASH, CR, isLineEnd, LF, nextLine } from "./lines.js";
+import { BACKSLASH, CR, isLineEnd, LF, lineEnd, nextLine } from "./lines.js";
 
 const SPACE = 32;
+const EQUALS = 61;
+const NOT_ASCII = 0x80;
 const { NULL, ASCII, UTF8 } = PackedRows;
 /** Marks a cell whose quotes are still doubled. */
 const DOUBLED = 255;
@@ -43,12 +45,15 @@ export class BytePath {
       this.#bounds = new Int32Array(4 * bytes.length);
     }
     this.lines = 1;
-    const { padded } = this.dialect;
+    const { padded, copy, formulas } = this.dialect;
     const { 0: initial, length } = this.#delimiter;
     for (let at = start, cell = first; ; at += length) {
       while (padded && bytes[at] === SPACE) at++;
       this.cellStart = at;
-      at = bytes[at] === this.#quote ? this.#quotedCell(bytes, at + 1, cell) : this.#plainCell(bytes, at, cell);
+      if (copy) at = this.#copyCell(bytes, at, cell);
+      else if (bytes[at] === this.#quote) at = this.#quotedCell(bytes, at + 1, cell);
+      else if (formulas && bytes[at] === EQUALS) at = this.#formulaCell(bytes, at, cell);
+      else at = this.#plainCell(bytes, at, cell);
       if (at < 0) return at;
       this.width = ++cell - first;
       if (bytes[at] !== initial) return isLineEnd(bytes[at]) ? nextLine(bytes, at) : IRREGULAR;
@@ -114,6 +119,35 @@ export class BytePath {
     return this.dialect.backslash && isDoubled ? IRREGULAR : OPEN_QUOTE;
   }
 
+  /** Takes all of `="a,b"`, as it is written. */
+  #formulaCell(bytes: Buffer, start: number, cell: number): number {
+    const [formula = ""] = /^="[^"]*(?:""[^"]*)*"/.exec(bytes.toString("latin1", start, lineEnd(bytes, start))) ?? [];
+    const end = start + formula.length;
+    if (!formula || !this.#endsCell(bytes, end)) return this.#plainCell(bytes, start, cell);
+    this.#note(cell, start, end, NOT_ASCII);
+    return end;
+  }
+
+  /** Takes a cell in which a backslash protects the next byte, even a line end. */
+  #copyCell(bytes: Buffer, start: number, cell: number): number {
+    const quotes = bytes[start] === this.#quote ? 1 : 0;
+    let bits = 0;
+    for (let at = start + quotes; at < bytes.length; at++) {
+      if (quotes ? bytes[at] === this.#quote && this.#endsCell(bytes, at + 1) : this.#endsCell(bytes, at)) {
+        this.#note(cell, start + quotes, at, bits);
+        return at + quotes;
+      }
+      if (bytes[at] === BACKSLASH) at++;
+      if (bytes[at] === LF) this.lines++;
+      bits |= bytes[at] ?? 0;
+    }
+    return OPEN_QUOTE;
+  }
+
+  #endsCell(bytes: Buffer, at: number): boolean {
+    return isLineEnd(bytes[at]) || (bytes[at] === this.#delimiter[0] && this.#isDelimiter(bytes, at));
+  }
+
   #undouble(bytes: Buffer, cell: number): void {
     const start = this.#bounds[2 * cell] ?? 0;
     const end = this.#bounds[2 * cell + 1] ?? 0;
@@ -129,7 +163,7 @@ export class BytePath {
 
   /** @param bits The bits that are set in any of the cell's bytes. */
   #note(cell: number, start: number, end: number, bits: number): void {
-    const kind = bits < 0x80 ? ASCII : UTF8;
+    const kind = bits < NOT_ASCII ? ASCII : UTF8;
     this.#kinds[cell] = start === end ? NULL : kind;
     this.#bounds[2 * cell] = start;
     this.#bounds[2 * cell + 1] = end;

@@ -1,5 +1,8 @@
 import { arraysOf, type Limits, type ReadContext, UsageError } from "#core";
 import type { Cells, Dialect } from "./dialect.js";
+import { hasOpenQuote } from "./lines.js";
+import { longDelimiterIn } from "./long-delimiter.js";
+import { Problems } from "./problems.js";
 import { Scanner } from "./scanner.js";
 
 /** In the order that breaks a tie: values hold commas more often than any of the others. */
@@ -14,6 +17,12 @@ const RARE_DELIMITERS = ["^", "~", ":", "\x01", "\x1f", " "];
 
 /** A sample is small, and a limit is for the reading in earnest to tell. */
 const UNLIMITED = { "max-columns": Infinity, "max-cell-size": Infinity, "max-record-size": Infinity };
+
+interface Guess {
+  readonly dialect: Dialect;
+  /** Why the delimiter may be wrong. */
+  readonly warning?: string;
+}
 
 /** A sample as one dialect reads it. */
 interface Trial {
@@ -32,16 +41,20 @@ interface Trial {
  * @param sample The file's first lines.
  * @param declared The delimiter of a `sep=` line.
  */
-export function chooseDialect(sample: string, context: ReadContext, declared: string | undefined): Dialect {
+export function detectDialect(sample: string, context: ReadContext, declared: string | undefined): Guess {
   const { settings, options, limits } = context;
-  const given = settings.delimiter === undefined ? declared : parseDelimiter(settings.delimiter);
-  const quote = QUOTES[String(options.quote)] ?? (IN_SINGLE_QUOTES.test(sample) ? "'" : '"');
+  const given = settings.delimiter === undefined ? declared : parseDelimiter(settings.delimiter, sample);
+  const copy = options.escape === "copy";
+  const usualQuote = IN_SINGLE_QUOTES.test(sample) ? "'" : '"';
+  const quote = QUOTES[String(options.quote)] ?? (copy ? "" : usualQuote);
   const attempt = (delimiter: string): Trial => {
     const base = {
       delimiter,
       quote,
       backslash: options.escape === "backslash",
-      padded: isPadded(sample, delimiter, quote),
+      copy,
+      formulas: ["\n", delimiter].some((before) => `\n${sample}`.includes(`${before || "\n"}="`)),
+      padded: !copy && isPadded(sample, delimiter, quote),
     };
     const plain = tryDialect(sample, base, limits);
     if (options.escape !== undefined || quote === "" || !sample.includes(`\\${quote}`)) return plain;
@@ -49,11 +62,8 @@ export function chooseDialect(sample: string, context: ReadContext, declared: st
     const gain = misfitsOf(plain) - misfitsOf(escaped);
     return gain > 0 || (gain === 0 && !isWellQuoted(sample, base)) ? escaped : plain;
   };
-  const { dialect, width } = given === undefined ? bestTrial(sample, attempt, context) : attempt(given);
-  context.detected("delimiter", nameOf(dialect.delimiter));
-  if (quote === "'") context.detected("quote", "single");
-  if (dialect.backslash) context.detected("escape", "backslash");
-  return { ...dialect, width };
+  const [{ dialect, width }, warning] = given === undefined ? bestTrial(sample, attempt) : [attempt(given)];
+  return { dialect: { ...dialect, width }, warning };
 }
 
 const misfitsOf = ({ rows, badQuotes }: Trial): number =>
@@ -66,14 +76,17 @@ function isWellQuoted(sample: string, { delimiter, quote }: Dialect): boolean {
   return outside.every((part) => isEdge(part.slice(0, 1)) && isEdge(part.slice(-1)));
 }
 
-function parseDelimiter(text: string): string {
+function parseDelimiter(text: string, sample: string): string {
   const delimiter = Object.hasOwn(SPELLINGS, text) ? (SPELLINGS[text] ?? text) : text;
-  if (delimiter.length <= 1 && !/["\r\n]/.test(delimiter)) return delimiter;
-  const hint = "Give --delimiter one character, or one of comma, semicolon, tab, pipe, space and none.";
-  throw new UsageError("bad-option", `${JSON.stringify(text)} cannot be a delimiter`, { hint });
+  const isAllowed = !/["\r\n]/.test(delimiter);
+  // Several characters that the file does not hold are most likely a misspelled name.
+  if (isAllowed && (delimiter.length <= 1 || sample.includes(delimiter))) return delimiter;
+  const cause = isAllowed ? "is not in the file's first lines" : "cannot be a delimiter";
+  const hint = "Give --delimiter the text between the cells, or one of comma, semicolon, tab, pipe, space and none.";
+  throw new UsageError("bad-option", `${JSON.stringify(text)} ${cause}`, { hint });
 }
 
-function nameOf(delimiter: string): string {
+export function nameOf(delimiter: string): string {
   return ["tab", "space", "none"].find((name) => SPELLINGS[name] === delimiter) ?? delimiter;
 }
 
@@ -88,13 +101,20 @@ function isPadded(sample: string, delimiter: string, quote: string): boolean {
 }
 
 function tryDialect(sample: string, dialect: Dialect, limits: Limits): Trial {
-  const scanner = new Scanner(dialect, { ...limits, ...UNLIMITED });
+  const problems = new Problems();
+  const scanner = new Scanner(dialect, { ...limits, ...UNLIMITED }, problems, 1, dialect.width && 1);
   const chunks = [...scanner.end(Buffer.from(`${sample}\n`))];
   const all = chunks.flatMap(({ rows }) => arraysOf(rows) as Cells[]);
   const badQuotes = chunks.flatMap(({ unreadable = [] }) => unreadable).length;
   const isEmpty = (cells: Cells): boolean => cells.every((cell) => !cell?.trim());
   const rows = all.filter((cells) => !isEmpty(cells));
   const width = commonest(rows.map(({ length }) => length).filter((length) => length > 1)) ?? 1;
+  // The scanner can mend a header's open quote only once it knows how many names to expect.
+  const hasOpenHeader =
+    problems.counts.get("stray-quote")?.line === 1 &&
+    rows[0]?.length === 1 &&
+    hasOpenQuote(sample.split("\n", 1).join(), dialect);
+  if (hasOpenHeader && dialect.width === undefined) return tryDialect(sample, { ...dialect, width }, limits);
   const start = rows.findIndex(({ length }) => length === width);
   const hasGap = all.slice(all.indexOf(rows[0] ?? []), all.indexOf(rows[start] ?? [])).some(isEmpty);
   return {
@@ -103,7 +123,7 @@ function tryDialect(sample: string, dialect: Dialect, limits: Limits): Trial {
     width,
     start,
     hasGap,
-    badQuotes: badQuotes + (scanner.problems.get("stray-quote")?.count ?? 0),
+    badQuotes: badQuotes + (problems.counts.get("stray-quote")?.count ?? 0),
   };
 }
 
@@ -114,23 +134,37 @@ function commonest(numbers: readonly number[]): number | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function bestTrial(sample: string, attempt: (delimiter: string) => Trial, context: ReadContext): Trial {
+function bestTrial(sample: string, attempt: (delimiter: string) => Trial): [Trial, warning?: string] {
   const present = Object.values(DELIMITERS).filter((delimiter) => sample.includes(delimiter));
   const trials = present.map(attempt).filter(({ width }) => width > 1);
   const tables = trials.filter(isTable).sort((a, b) => scoreOf(b) - scoreOf(a) || weightOf(b) - weightOf(a));
   const best = tables.find((trial) => !tables.some((other) => isExplainedBy(trial, other)));
   const rival = best && tables.find((trial) => trial !== best && scoreOf(trial) > 0.95 * scoreOf(best));
-  const warn = (message: string): void =>
-    context.warn({ code: "delimiter-guessed", message: `${message}; --delimiter settles it` });
   const quoted = ({ dialect }: Trial): string => JSON.stringify(dialect.delimiter);
-  if (best && rival) warn(`split at ${quoted(best)}, though ${quoted(rival)} fits too`);
-  if (best) return best;
+  const run = longDelimiterIn(sample);
+  const long = run === undefined ? undefined : attempt(run);
+  if (long && outdoes(long, best)) return [long, best ? undefined : `split at ${quoted(long)}`];
+  if (best) return [best, rival && `split at ${quoted(best)}, though ${quoted(rival)} fits too`];
   const [unused] = trials;
   const whole = attempt("");
-  const missed = [...present, ...RARE_DELIMITERS].find((delimiter) => splitsEvenly(whole, delimiter));
-  if (unused) warn(`read as one column, though some lines hold ${quoted(unused)}`);
-  else if (missed) warn(`read as one column, though every line holds ${JSON.stringify(missed)}`);
-  return whole;
+  if (unused) return [whole, `read as one column, though some lines hold ${quoted(unused)}`];
+  const missed = [run ?? [], present, RARE_DELIMITERS].flat().find((delimiter) => splitsEvenly(whole, delimiter));
+  return [whole, missed && `read as one column, though every line holds ${JSON.stringify(missed)}`];
+}
+
+/** Whether a delimiter of several characters is to be preferred to the best of the usual ones. */
+function outdoes(long: Trial, best: Trial | undefined): boolean {
+  const { rows, start, width, dialect } = long;
+  if (width < 2 || rows.length < 2 || !isTable(long)) return false;
+  const usual = best?.dialect.delimiter;
+  if (best && usual && dialect.delimiter.includes(usual)) {
+    // `a||b` may also be three cells, of which one is empty.
+    const isEvident = width > 2 || dialect.delimiter !== usual + usual || scoreOf(long) > scoreOf(best);
+    return isEvident && scoreOf(long) >= scoreOf(best) && !rows[start]?.some((name) => name?.includes(usual));
+  }
+  // Values such as `std::io::Error` have parts too, but none is a figure.
+  const hasFigures = rows.slice(start + 1).every((cells) => cells.some(isNumeric));
+  return width > 2 && hasFigures && scoreOf(long) > Math.max(1.8, best ? scoreOf(best) : 0);
 }
 
 /** Whether all values, and the name above them, have the same number of parts. Two words are too common to count. */

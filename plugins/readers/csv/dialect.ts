@@ -1,10 +1,14 @@
 export interface Dialect {
-  /** One character, or none in a file of one column. */
+  /** It is empty in a file of one column. */
   readonly delimiter: string;
   /** One character, or none. */
   readonly quote: string;
   /** A backslash escapes quotes, and itself, inside quoted cells. */
   readonly backslash: boolean;
+  /** A backslash escapes any character in any cell, as in PostgreSQL's COPY. The scanner leaves the escapes in. */
+  readonly copy?: boolean;
+  /** Some cells are written as `="text"`, and their quotes may hold the delimiter. */
+  readonly formulas?: boolean;
   /** Spaces after a delimiter are layout. */
   readonly padded: boolean;
   /** The number of cells in most records. */

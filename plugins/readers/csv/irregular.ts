@@ -1,19 +1,18 @@
 import { createRequire } from "node:module";
 import type { Cells, Dialect } from "./dialect.js";
 import { BACKSLASH, isLineEnd, lineEnd, nextLine } from "./lines.js";
+import type { ProblemCode } from "./problems.js";
 
 type CsvParse = typeof import("csv-parse/sync");
 
 /** Most files have no irregular record, so csv-parse is loaded at the first. */
 let csvParse: CsvParse | undefined;
 
-export type QuoteProblem = "stray-quote" | "escaped-quote" | "records-in-value";
-
 interface Cell {
   readonly value: string;
   /** The cell as it is written. */
   readonly raw: string;
-  readonly problem?: QuoteProblem;
+  readonly problem?: ProblemCode;
 }
 
 /**
@@ -21,7 +20,7 @@ interface Cell {
  * knows one escape at a time, would drop the backslash of `C:\temp`, and keeps the outer quotes of `"a "b" c"`.
  */
 export class IrregularReader {
-  readonly #patterns: Readonly<Record<"opening" | "doubled" | "escaped" | "nested" | "leading", RegExp>>;
+  readonly #patterns: Readonly<Record<"name" | "opening" | "doubled" | "escaped" | "nested" | "leading", RegExp>>;
 
   constructor(private readonly dialect: Dialect) {
     const q = dialect.quote;
@@ -30,6 +29,7 @@ export class IrregularReader {
     const inCell = `(?:(?!${d})[^${q}])*`;
     const pair = `(?:[^${q}]*[ (])?${q}(?!${d})[^${q}\\s][^${q}]*${q}`;
     this.#patterns = {
+      name: new RegExp(`${dialect.delimiter ? d : "^"} *(${q}[^${q}]*${q}(?=${d}|$)|(?:(?!${d})[^])*)`, "gy"),
       opening: cell(q),
       doubled: cell(`${q}([^${q}]*(?:${q}${q}[^${q}]*)*)${q} *$`),
       escaped: cell(`${q}([^${q}\\\\]*(?:(?:\\\\[^]|${q}${q})[^${q}\\\\]*)*)${q} *(?=${d}|$)`),
@@ -41,9 +41,9 @@ export class IrregularReader {
   }
 
   /** Reads the record that these whole lines start with, if its cells can be told. */
-  read(bytes: Buffer): { cells: Cells; length: number; problems: Set<QuoteProblem> } | undefined {
+  read(bytes: Buffer): { cells: Cells; length: number; problems: Set<ProblemCode> } | undefined {
     const cells: Cells = [];
-    const problems = new Set<QuoteProblem>();
+    const problems = new Set<ProblemCode>();
     let parsed = new Map<number, Cell>();
     for (let at = 0; ; at += Buffer.byteLength(this.dialect.delimiter)) {
       // A mended cell may end elsewhere than csv-parse thought, and then it starts again.
@@ -55,6 +55,15 @@ export class IrregularReader {
       at += Buffer.byteLength(cell.raw);
       if (isLineEnd(bytes[at])) return { cells, length: nextLine(bytes, at), problems };
     }
+  }
+
+  /** The names in a header line whose quotes do not pair up. No name starts or ends with a quote. */
+  names(line: string): Cells {
+    const { delimiter, quote } = this.dialect;
+    return [...(delimiter + line).matchAll(this.#patterns.name)].map(([, name = ""]) => {
+      const inner = name.slice(name.startsWith(quote) ? 1 : 0, name.endsWith(quote) ? -1 : undefined);
+      return inner || null;
+    });
   }
 
   #mend(cell: Cell | undefined, bytes: Buffer, at: number): Cell | undefined {

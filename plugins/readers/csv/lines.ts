@@ -38,6 +38,8 @@ export function firstLines(bytes: Buffer, start = 0, end = bytes.length): string
   return lines;
 }
 
+export const hasOpenQuote = (line: string, { quote }: Dialect): boolean => line.split(quote).length % 2 === 0;
+
 /** Whether a line has as many separators as a record, leaving out those between pairs of quotes. */
 function isFullWidth(line: string, { delimiter, quote, width }: Dialect): boolean {
   const parts = line.split(quote);
@@ -58,9 +60,8 @@ export function damagedRecord(lines: readonly string[], dialect: Dialect): strin
   let record = first;
   for (const line of others) {
     record += line;
-    const isBalanced = line.split(quote).length % 2 === 1;
     const closes = line.trimEnd().endsWith(quote) || (delimiter !== "" && line.includes(quote + delimiter));
-    if (!isBalanced && closes) return record;
+    if (closes && hasOpenQuote(line, dialect)) return record;
     if (isFullWidth(line, dialect)) break;
   }
   return first;

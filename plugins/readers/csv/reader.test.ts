@@ -1,14 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readWith } from "../../../test/support/reading.js";
-import { plugins } from "./plugin.js";
-
-async function read(input, setup) {
-  const found = await readWith(plugins[0], input, setup);
-  const rows = found.records.map((record) => found.columns.map((column) => record[column]));
-  return { ...found, rows, codes: found.warnings.map(({ code }) => code) };
-}
+import { readCsv as read } from "../../../test/support/csv.js";
 
 const textOf = (characters, maxLength) => fc.string({ unit: fc.constantFrom(...characters), maxLength });
 
@@ -21,6 +14,14 @@ describe("dialects", () => {
     ["sep=|\r\na|b\r\n1,2|3,4\r\n", "|", ["1,2", "3,4"]],
     ['a, b\n1, "x, y"\n', ",", ["1", "x, y"]],
     ['a, b, c\n1,"x", y\n', ",", ["1", "x", "y"]],
+    ["id||name||n\n2||A|B||8\n", "||", ["2", "A|B", "8"]],
+    ["id~|~name\n1~|~North\n2~|~\n", "~|~", ["1", "North"]],
+    ['"a"^|^"b"\n"1"^|^"x^|^y"\n', "^|^", ["1", "x^|^y"]],
+    ["id::title::tags\n1::Heat, The::a|b\n2::Up::c\n", "::", ["1", "Heat, The", "a|b"]],
+    ["a|b|c|d\n1|||2\n3|||4\n", "|", ["1", null, null, "2"]],
+    ["a||b\n1||2\n3|x|4\n", "|", ["1", null, "2"]],
+    ["item|$\nnail|$5\nbolt|$6\n", "|", ["nail", "$5"]],
+    ["std::io::Error\nstd::fmt::Debug\nstd::vec::Vec\n", "none", ["std::fmt::Debug"]],
     ["a,b\n1, x\n", ",", ["1", " x"]],
     ["a,b\n1,2,\n3,4,\n\x1a", ",", ["1", "2"]],
     ["'a','b'\n'1','x, y'\n", ",", ["1", "x, y"]],
@@ -49,6 +50,11 @@ describe("dialects", () => {
       expect((await read(text)).codes).toEqual(["delimiter-guessed"]);
     },
   );
+
+  test("a delimiter may be any text that the file holds", async () => {
+    expect((await read("a<SEP>b\n1<2<SEP>x\n", { settings: { delimiter: "<SEP>" } })).rows).toEqual([["1<2", "x"]]);
+    await expect(read("a\tb\n", { settings: { delimiter: "tabs" } })).rejects.toMatchObject({ code: "bad-option" });
+  });
 
   test("hundreds of comments do not hide the header", async () => {
     const found = await read(`${"# one, two\n".repeat(400)}a;b;c\n1;2;3\n`);
@@ -129,7 +135,24 @@ describe("damage", () => {
   });
 
   test("a damaged header is not replaced by a record", async () => {
-    await expect(read('a,"b\n1,2\n3,4\n')).rejects.toMatchObject({ code: "bad-quote", at: "line 1" });
+    await expect(read('a,"b,c\n1,2\n3,4\n')).rejects.toMatchObject({ code: "bad-quote", at: "line 1" });
+  });
+
+  test.each([
+    ['a,"b\n1,2\n3,4\n', ["a", "b"]],
+    ['"a,"b"\n"1","2"\n"3","4"\n', ["a", "b"]],
+    ['"a, x","b\n1,2\n3,4', ["a, x", "b"]],
+    ['"Wells\na,b\n1,2\n3,4\n', ["a", "b"]],
+    ['"a\n1\n3\n', ["a"]],
+  ])("an open quote in or above the header costs nothing: %j", async (text, columns) => {
+    const found = await read(text);
+    expect([found.columns, found.rows.map(([first]) => first)]).toEqual([columns, ["1", "3"]]);
+    expect(found.warnings).toContainEqual(expect.objectContaining({ code: "header-quote", at: "line 1" }));
+  });
+
+  test("with no header, an open quote in the first line costs that record", async () => {
+    const found = await read('0,"x\n1,2\n3,4\n', { settings: { header: false } });
+    expect([found.rows.length, found.unreadable.length]).toEqual([2, 1]);
   });
 
   test.each([

@@ -1,8 +1,20 @@
 import { DataError, type GridChunk, type Limits, limitExceeded, type UnreadableRecord } from "#core";
 import { BytePath, OPEN_QUOTE } from "./byte-path.js";
 import type { Cells, Dialect } from "./dialect.js";
-import { IrregularReader, type QuoteProblem } from "./irregular.js";
-import { countLines, damagedRecord, firstLines, isLineEnd, LF, swallowsRecords, wholeLines } from "./lines.js";
+import { IrregularReader } from "./irregular.js";
+import {
+  countLines,
+  damagedRecord,
+  firstLines,
+  hasOpenQuote,
+  isLineEnd,
+  LF,
+  lineEnd,
+  nextLine,
+  swallowsRecords,
+  wholeLines,
+} from "./lines.js";
+import { type Problems, placeOf } from "./problems.js";
 
 /** A chunk that becomes arrays is kept this short. So are the first ones, which are unpacked to find the header. */
 const CHUNK_ROWS = 500;
@@ -10,8 +22,6 @@ const CHUNK_ROWS = 500;
 const WINDOW = 512 * 1024;
 const CTRL_Z = 26;
 const APOSTROPHE = 39;
-
-export const placeOf = (line: number): string => `line ${line}`;
 
 /** A chunk in the making. */
 class Records {
@@ -27,8 +37,6 @@ class Records {
 
 /** Cuts UTF-8 into records, and knows the line on which each starts. */
 export class Scanner {
-  /** Readings that may be wrong, with the first line and the number of each kind. */
-  readonly problems = new Map<QuoteProblem, { line: number; count: number }>();
   readonly #path: BytePath;
   readonly #irregular: IrregularReader;
   readonly #smallestLimit: number;
@@ -38,10 +46,13 @@ export class Scanner {
   #awaited = 0;
   #end: "unseen" | "closed" | "unclosed" = "unseen";
 
+  /** @param headerFrom The first line that may be the header, until one has been read that is wide enough. */
   constructor(
     private readonly dialect: Dialect,
     private readonly limits: Limits,
+    private readonly problems: Problems,
     private line = 1,
+    private headerFrom = Infinity,
   ) {
     this.#path = new BytePath(dialect, limits["max-columns"]);
     this.#irregular = new IrregularReader(dialect);
@@ -124,13 +135,14 @@ export class Scanner {
     if (lines > 1 && this.dialect.width !== 1 && swallowsRecords(firstLines(bytes, at, next), this.dialect)) {
       if (width !== this.dialect.width) return this.#reject(bytes, at);
       const delimiters = bytes.toString("utf8", at, next).split(this.dialect.delimiter).length - 1;
-      if (delimiters >= lines * (width - 1)) this.#count("records-in-value");
+      if (delimiters >= lines * (width - 1)) this.problems.add("records-in-value", this.line);
     }
     if (this.#isEmptyRecord(bytes, at, next, width)) records.emptyRecords.push(this.line);
     records.rows.push(cells ?? width);
     records.positions.push(this.line);
     records.isPacked &&= !cells && width === this.dialect.width;
     if (!cells) records.cells += width;
+    if (this.line >= this.headerFrom && this.#mayBeHeader(width)) this.headerFrom = Infinity;
     this.line += lines;
     return next;
   }
@@ -151,11 +163,17 @@ export class Scanner {
     const isHuge = isOpen && cell.length > most && cell.toString().length > most;
     if (this.#end === "unseen" && (isOpen ? !isHuge : bytes.length - at < WINDOW)) return at;
     const window = bytes.length - at > WINDOW ? wholeLines(bytes.subarray(at, at + WINDOW)) : bytes.subarray(at);
-    const record = this.#irregular.read(window);
+    const record = this.dialect.copy ? undefined : this.#irregular.read(window);
     const { width = record?.cells.length } = this.dialect;
+    const isMerged =
+      record?.cells.length === 1 &&
+      width !== 1 &&
+      hasOpenQuote(bytes.toString("utf8", at, at + record.length), this.dialect);
+    const next = isMerged ? this.#takeHeader(bytes, at, false) : undefined;
+    if (next) return next;
     // A stray quote may also be half of a pair that held a separator, which the number of cells gives away.
     if (record && (record.cells.length === width || record.cells.length === 1 || !record.problems.has("stray-quote"))) {
-      for (const problem of [...record.problems].sort().reverse()) this.#count(problem);
+      for (const problem of [...record.problems].sort().reverse()) this.problems.add(problem, this.line);
       return this.#take(bytes, at, at + record.length, record.cells);
     }
     const lines = firstLines(bytes, at);
@@ -169,19 +187,32 @@ export class Scanner {
     });
   }
 
+  /** A separator may end each record, so the header may be one cell short. */
+  #mayBeHeader(width: number): boolean {
+    const usual = this.dialect.width ?? 1;
+    return width >= (usual > 2 ? usual - 1 : usual);
+  }
+
+  /** A bad quote costs a record, but in the header or a title it would cost the file, so there it is left out. */
+  #takeHeader(bytes: Buffer, at: number, mayBeTitle: boolean): number | undefined {
+    if (this.line < this.headerFrom) return undefined;
+    const end = lineEnd(bytes, at);
+    const names = this.#irregular.names(bytes.toString("utf8", at, end));
+    if (names.length !== this.dialect.width && !(mayBeTitle && names.length === 1)) return undefined;
+    this.problems.add("header-quote", this.line);
+    return this.#take(bytes, at, nextLine(bytes, end), names);
+  }
+
   #reject(bytes: Buffer, at: number): number {
     const text = damagedRecord(firstLines(bytes, at), this.dialect);
+    const next = this.#takeHeader(bytes, at, countLines(text) === 1);
+    if (next) return next;
     const message =
       "a quote is not closed, or is not doubled inside a quoted value. Mend it, or use -o quote=none if quotes mean nothing in this file.";
     this.#records.unreadable.push({ position: this.line, code: "bad-quote", message, content: text.trimEnd() });
     this.#records.isPacked = false;
     this.line += countLines(text);
     return at + Buffer.byteLength(text);
-  }
-
-  #count(problem: QuoteProblem): void {
-    const { line, count } = this.problems.get(problem) ?? { line: this.line, count: 0 };
-    this.problems.set(problem, { line, count: count + 1 });
   }
 
   #enforce(limit: keyof Limits, size: number): void {
