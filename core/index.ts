@@ -11,7 +11,16 @@ export { digitsOf, narrowInteger, scaledText } from "./convert/digits.js";
 export { numberIn } from "./convert/plain-bytes.js";
 export { NO_MARK, POWERS_OF_TEN } from "./convert/plain-text.js";
 export { flushFolder } from "./flush-folder.js";
-export { badGeometry, DIMENSIONS, GEOMETRY_TYPES, geometryTypeNamed, isShapeType, WGS_84 } from "./geometry/shape.js";
+export {
+  badGeometry,
+  DIMENSIONS,
+  GEOMETRY_TYPES,
+  geometryTypeNamed,
+  isShapeType,
+  mapPositions,
+  pathsOf,
+  WGS_84,
+} from "./geometry/shape.js";
 export { importerFor } from "./importer.js";
 export { defineModel } from "./model/define.js";
 export type { Check, CustomFieldType, FieldDefinition, ModelDefinition, Row, Transform } from "./model/definition.js";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
 import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { codeOf, flushFolder, type LoadRequest, UsageError } from "#core";
+import { openNameless } from "../staging/spool.js";
 import { renameToNew } from "./paths.js";
 
 /** Bytes on their way to a target, which sees none of them before the commit. */
@@ -50,10 +50,7 @@ async function fileOutput(path: string, existing: Stats | undefined, mayReplace:
 
 /** Standard output cannot be taken back, so everything waits in a file until the commit. */
 async function spooledOutput(): Promise<Output> {
-  const path = join(tmpdir(), `tablift-${randomUUID()}`);
-  const file = await open(path, "wx+", 0o600);
-  // An open file outlives its name, and without a name it cannot be left behind.
-  await rm(path);
+  const file = await openNameless();
   return {
     write: (data) => file.appendFile(data),
     async commit(): Promise<void> {

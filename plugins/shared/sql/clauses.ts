@@ -21,6 +21,11 @@ export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
+/** SQLite and PostgreSQL fold the case of ASCII letters in a name, and of those alone. */
+export function foldCase(name: string): string {
+  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
 /** The CHECK clause for a column's bounds, lengths and choices, if it has any. */
 export function checkClause(column: Column, dialect: Dialect): string | undefined {
   const name = dialect.quote(column.name);

@@ -45,6 +45,10 @@ export function badName(
   return new UsageError("bad-name", `the name ${JSON.stringify(name)} ${problem}`, { hint });
 }
 
+export function assertSpellable(name: string, hint?: string): void {
+  if (name === "" || name.includes("\0")) throw badName(name, "is empty or holds a NUL character", hint);
+}
+
 export function notATable(name: string): UsageError {
   return badName(name, "is that of a view or the like, not of a table", "Name the table itself with --table.");
 }

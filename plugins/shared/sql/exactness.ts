@@ -1,6 +1,6 @@
 // Servers round and cut without a word, so each value is held against its column before it is sent.
 
-import { type Cell, type Geometry, type Refusal, ValueProblem } from "#core";
+import { type Cell, type Geometry, pathsOf, type Refusal, ValueProblem } from "#core";
 
 /** The problem of a value that its column cannot hold as it is. */
 export function storeLimit(message: string): ValueProblem {
@@ -15,11 +15,14 @@ export function wouldChange(nativeType: string): ValueProblem {
   return storeLimit(`cannot be held exactly by a column of type ${nativeType}`);
 }
 
-/** A number or an integer as a double, unless that changes it. */
+/** A cell as a double, unless that changes it. A decimal passes if the double is printed with the same digits. */
 export function asDouble(cell: Cell): number | undefined {
   if (typeof cell === "number") return cell;
   const double = Number(cell);
-  return BigInt(double) === cell ? double : undefined;
+  if (typeof cell === "bigint") return BigInt(double) === cell ? double : undefined;
+  if (typeof cell === "boolean") return double;
+  const [given, held] = [digitsOf(cell), digitsOf(double)];
+  return given?.whole === held?.whole && given?.fraction === held?.fraction ? double : undefined;
 }
 
 /** Whether a 32-bit float holds the number, or is printed as it: 0.1 passes, and 0.123456789 does not. */
@@ -97,11 +100,20 @@ export const HAS_OFFSET: ValueProblem = storeLimit(
 
 /** Whether a shape has neither Z nor M. */
 export function isFlat(shape: Geometry): boolean {
-  return shape.type === "GeometryCollection" ? shape.geometries.every(isFlat) : hasTwoAxes(shape.coordinates);
+  return pathsOf(shape).every((path) => path.every((position) => position.length === 2));
 }
 
-function hasTwoAxes(part: readonly unknown[]): boolean {
-  return typeof part[0] === "number" ? part.length === 2 : (part as unknown[][]).every(hasTwoAxes);
+/** A collection may have no members, which is not counted as an empty part. */
+export function hasEmptyPart(shape: Geometry): boolean {
+  if (shape.type === "GeometryCollection") return shape.geometries.some(hasEmptyPart);
+  const isHollow = (part: unknown): boolean => Array.isArray(part) && (part.length === 0 || part.some(isHollow));
+  return isHollow(shape.coordinates);
+}
+
+/** As ArcGIS spells it: in capitals and braces. */
+export function toGuid(cell: Cell): string | ValueProblem {
+  const digits = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i.exec(String(cell))?.[1];
+  return digits ? `{${digits.toUpperCase()}}` : storeLimit("is not a GUID");
 }
 
 export function longerThan(text: string, codePoints: number): boolean {

@@ -1,5 +1,14 @@
 import { type Cell, type Column, type LoadPlan, UsageError } from "#core";
-import { checkClause, type Dialect, keyClauses, LEDGER_TABLE, quoteName, quoteText } from "../sql/index.js";
+import {
+  assertSpellable,
+  badName,
+  checkClause,
+  checkNotLedger,
+  type Dialect,
+  keyClauses,
+  quoteName,
+  quoteText,
+} from "../sql/index.js";
 import { typeNote } from "./column-types.js";
 import { modelKeyClause } from "./describe.js";
 import type { Flavor } from "./flavor.js";
@@ -23,18 +32,16 @@ function literal(cell: Cell, { type }: Column): string | undefined {
 }
 
 export function assertTableName(table: string): void {
-  const hint = "Choose another with --table.";
-  assertSpellable(table, "table", hint);
-  if (foldCase(table).startsWith("sqlite_") || foldCase(table) === LEDGER_TABLE) {
-    throw new UsageError("bad-name", `the table name "${table}" is reserved`, { hint });
-  }
+  assertSpellable(table);
+  checkNotLedger(table);
+  if (foldCase(table).startsWith("sqlite_")) throw badName(table, "is reserved in SQLite");
 }
 
 export function assertColumnNames(columns: readonly Column[]): void {
   const hint = "Rename the field in the model, and name its column in `from`.";
   const seen = new Map<string, string>();
   for (const { name } of columns) {
-    assertSpellable(name, "column", hint);
+    assertSpellable(name, hint);
     const twin = seen.get(foldCase(name));
     if (twin !== undefined) {
       throw new UsageError("bad-name", `SQLite takes the columns "${twin}" and "${name}" for the same`, { hint });
@@ -45,11 +52,6 @@ export function assertColumnNames(columns: readonly Column[]): void {
     const message = `the table would have ${columns.length} columns, and SQLite allows ${MOST_COLUMNS}`;
     throw new UsageError("unsupported-model", message, { hint: "Load fewer fields, or gather some in a JSON field." });
   }
-}
-
-function assertSpellable(name: string, kind: string, hint: string): void {
-  if (name !== "" && !name.includes("\0")) return;
-  throw new UsageError("bad-name", `SQLite cannot have a ${kind} named ${JSON.stringify(name)}`, { hint });
 }
 
 export function createTableSql(table: string, plan: LoadPlan, flavor: Pick<Flavor, "declare">): string {

@@ -1,5 +1,5 @@
-import { DataError, type LoadRequest, type Transaction, type TransactionRequest, UsageError } from "#core";
-import { Ledger, type SqlTable, SqlTransaction } from "../sql/index.js";
+import { DataError, type LoadRequest, type Transaction, type TransactionRequest } from "#core";
+import { Ledger, notATable, type SqlTable, SqlTransaction } from "../sql/index.js";
 import { Connection, sqliteCodeOf } from "./connection.js";
 import { assertTableName } from "./create-table.js";
 import { describeTable } from "./describe.js";
@@ -7,7 +7,7 @@ import type { Flavor } from "./flavor.js";
 import { keyFinder } from "./key-lookup.js";
 import { ledgerOf } from "./ledger.js";
 import { prepareTable } from "./prepare-table.js";
-import { findEntry, foldCase, hasRows, type SchemaEntry } from "./sql.js";
+import { findEntry, foldCase, hasRows } from "./sql.js";
 import { TargetFile } from "./target-file.js";
 
 /** Begins a transaction in any kind of SQLite file. Its one lock holds for all of the file's tables. */
@@ -24,7 +24,7 @@ export async function beginTransaction(
     const flavor = flavorOf(connection, { ...request, table: given });
     await flavor.begin?.();
     const entry = await findEntry(connection, given);
-    if (entry) assertIsTable(entry);
+    if (entry && entry.type !== "table") throw notATable(entry.name);
     const existing = entry && (await describeTable(connection, entry, flavor));
     const name = entry?.name ?? given;
     const hadRows = entry !== undefined && (await hasRows(connection, name));
@@ -63,10 +63,4 @@ export async function beginTransaction(
     throw error;
   }
   return new SqlTransaction({ openTable, commit, close: () => file.close() });
-}
-
-function assertIsTable({ name, type }: SchemaEntry): void {
-  if (type === "table") return;
-  const message = `"${name}" is the name of ${type === "view" ? "a view" : "an index"}, not of a table`;
-  throw new UsageError("bad-name", message, { hint: "Name a table with --table." });
 }

@@ -1,4 +1,4 @@
-import { quoteName } from "../sql/index.js";
+import { foldCase, quoteName } from "../sql/index.js";
 import type { SqlRow } from "./thread/commands.js";
 import type { SqlValue } from "./thread/packing.js";
 
@@ -7,10 +7,7 @@ export interface Queryable {
   all(sql: string, ...values: SqlValue[]): Promise<SqlRow[]>;
 }
 
-/** SQLite compares names without regard to the case of ASCII letters, and of those alone. */
-export function foldCase(name: string): string {
-  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
+export { foldCase };
 
 export function sameName(one: string, other: string): boolean {
   return foldCase(one) === foldCase(other);

@@ -37,7 +37,7 @@ export class Spool<Row> {
 }
 
 /** A file that is removed while it is open leaves nothing behind, even if the process is killed. */
-async function openNameless(): Promise<FileHandle> {
+export async function openNameless(): Promise<FileHandle> {
   const path = join(tmpdir(), `tablift-spool-${randomUUID()}`);
   const file = await open(path, "wx+", 0o600);
   await rm(path);

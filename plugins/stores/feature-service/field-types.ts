@@ -2,12 +2,12 @@ import { type Cell, type Column, type ColumnType, toJson, toText, type ValueProb
 import {
   asDouble,
   clockOf,
-  digitsOf,
   fitsFloat32,
   HAS_OFFSET,
   hasOffset,
   LACKS_OFFSET,
   storeLimit,
+  toGuid,
 } from "../../shared/sql/index.js";
 import type { Attribute, Layer, LayerField } from "./layer.js";
 
@@ -28,8 +28,6 @@ export interface FieldType {
   meaning?(attribute: string | number): string | number;
 }
 
-const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
-
 function encodeText(cell: Cell, { column, field }: Destination): string | ValueProblem {
   const text = column.type === "json" ? toJson(cell) : toText(cell);
   if (text.includes("\0")) return storeLimit("has a NUL character, which ArcGIS cannot hold");
@@ -37,24 +35,9 @@ function encodeText(cell: Cell, { column, field }: Destination): string | ValueP
   return storeLimit(`is ${text.length} UTF-16 units long, and the layer's field holds ${field.length}`);
 }
 
-function encodeGuid(cell: Cell): string | ValueProblem {
-  const digits = GUID.exec(toText(cell))?.[1];
-  return digits ? `{${digits.toUpperCase()}}` : storeLimit("is not a GUID");
-}
-
-/** A decimal passes if the double is printed with the same digits. */
-function exactDouble(cell: Cell): number | undefined {
-  if (typeof cell === "boolean") return Number(cell);
-  const double = typeof cell === "string" ? Number(cell) : asDouble(cell);
-  if (double === undefined || !Number.isFinite(double)) return undefined;
-  if (typeof cell !== "string") return double;
-  const [given, held] = [digitsOf(cell), digitsOf(double)];
-  return given?.whole === held?.whole && given?.fraction === held?.fraction ? double : undefined;
-}
-
 function numeric(fits: (value: number) => boolean): FieldType["encode"] {
   return (cell, { field }) => {
-    const value = exactDouble(cell);
+    const value = asDouble(cell);
     return value !== undefined && fits(value) ? value : storeLimit(`cannot be held exactly by an ${field.type}`);
   };
 }
@@ -106,7 +89,7 @@ const BIG_INTEGER = integer(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
 const FIELD_TYPES: Readonly<Record<string, FieldType>> = {
   esriFieldTypeString: TEXT,
   esriFieldTypeXML: TEXT,
-  esriFieldTypeGUID: { type: "string", accepts: [], encode: encodeGuid, meaning: (guid) => String(encodeGuid(guid)) },
+  esriFieldTypeGUID: { type: "string", accepts: [], encode: toGuid, meaning: (guid) => String(toGuid(guid)) },
   esriFieldTypeOID: { ...BIG_INTEGER, accepts: [], range: undefined },
   esriFieldTypeSmallInteger: integer(-(2 ** 15), 2 ** 15 - 1),
   esriFieldTypeInteger: integer(-(2 ** 31), 2 ** 31 - 1),
@@ -114,10 +97,10 @@ const FIELD_TYPES: Readonly<Record<string, FieldType>> = {
   esriFieldTypeSingle: {
     type: "number",
     accepts: ["integer", "decimal"],
-    encode: numeric(fitsFloat32),
+    encode: numeric((value) => Number.isFinite(value) && fitsFloat32(value)),
     meaning: (single) => Math.fround(Number(single)),
   },
-  esriFieldTypeDouble: { type: "number", accepts: ["integer", "decimal"], encode: numeric(() => true) },
+  esriFieldTypeDouble: { type: "number", accepts: ["integer", "decimal"], encode: numeric(Number.isFinite) },
   esriFieldTypeDate: { type: "datetime", accepts: ["date"], encode: encodeDate },
   esriFieldTypeDateOnly: { type: "date", accepts: [], encode: toText },
   esriFieldTypeTimeOnly: { type: "time", accepts: [], encode: encodeTime, meaning: (time) => String(time).slice(0, 8) },

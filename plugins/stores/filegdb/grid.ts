@@ -1,4 +1,4 @@
-import type { Crs, Dimensions, Geometry, Position } from "#core";
+import type { Crs, Dimensions } from "#core";
 
 /** The format stores a coordinate as a whole number of steps from an origin. */
 interface Axis {
@@ -39,27 +39,4 @@ export function endOf({ origin, scale }: Axis): number {
 export function isOffGrid(value: number, { scale, origin }: Axis): boolean {
   const steps = (value - origin) * scale;
   return Math.abs(steps - Math.round(steps)) > 0.01 + steps * Number.EPSILON * 2;
-}
-
-/** Each line, ring or point, as its positions. An empty shape or part gives one without any. */
-export function partsOf(shape: Geometry): Position[][] {
-  switch (shape.type) {
-    case "Point":
-      return [shape.coordinates.length > 0 ? [shape.coordinates] : []];
-    case "LineString":
-      return [shape.coordinates];
-    case "MultiPoint":
-      return orEmptyPart(shape.coordinates.map((position) => (position.length > 0 ? [position] : [])));
-    case "MultiLineString":
-    case "Polygon":
-      return orEmptyPart(shape.coordinates);
-    case "MultiPolygon":
-      return orEmptyPart(shape.coordinates.flatMap(orEmptyPart));
-    case "GeometryCollection":
-      return orEmptyPart(shape.geometries.flatMap(partsOf));
-  }
-}
-
-function orEmptyPart(parts: Position[][]): Position[][] {
-  return parts.length > 0 ? parts : [[]];
 }

@@ -1,17 +1,28 @@
 // GDAL cuts, rounds and wraps values without a word, so each is held against its field here.
 
-import { type Cell, type ColumnType, type Geometry, type Problem, toJson, toWkb, type ValueProblem } from "#core";
 import {
-  digitsOf,
+  type Cell,
+  type ColumnType,
+  type Geometry,
+  type Problem,
+  pathsOf,
+  toJson,
+  toWkb,
+  type ValueProblem,
+} from "#core";
+import {
+  asDouble,
   fitsFloat32,
   HAS_OFFSET,
+  hasEmptyPart,
   hasOffset,
   LACKS_OFFSET,
   longerThan,
   storeLimit,
+  toGuid,
   wouldChange,
 } from "../../shared/sql/index.js";
-import { axesOf, endOf, isOffGrid, partsOf } from "./grid.js";
+import { axesOf, endOf, isOffGrid } from "./grid.js";
 import { DEFAULT_TEXT_LENGTH, type Field, MOST_LONG } from "./layer.js";
 
 /** A value as the stage holds it. */
@@ -19,8 +30,6 @@ export type Stored = string | number | Uint8Array | null;
 
 /** Takes a cell that is not null. */
 export type Encoder = (cell: Cell) => Stored | ValueProblem;
-
-const GUID = /^\{?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\}?$/i;
 
 /** Little-endian, with no envelope. */
 const GEOPACKAGE_HEADER = Buffer.from("GP\0\x01\0\0\0\0", "latin1");
@@ -52,10 +61,7 @@ export function encoderFor(field: Field, type: ColumnType, warn: (warning: Probl
       return (cell) => dateOf(String(cell), field);
     case "Guid":
     case "Global ID":
-      return (cell) => {
-        const digits = GUID.exec(String(cell))?.[1];
-        return digits ? `{${digits.toUpperCase()}}` : storeLimit("is not a GUID");
-      };
+      return toGuid;
     case "Blob":
       return (cell) => cell as Uint8Array;
     case "Geometry":
@@ -65,11 +71,8 @@ export function encoderFor(field: Field, type: ColumnType, warn: (warning: Probl
 
 /** The double that prints as the cell's own digits, if there is one. NaN would turn into null on its way. */
 function exactDouble(cell: Cell): number | undefined {
-  const value = Number(cell);
-  if (typeof cell === "bigint" || Number.isNaN(value)) return undefined;
-  if (typeof cell !== "string") return value;
-  const [given, held] = [digitsOf(cell), digitsOf(value)];
-  return given?.whole === held?.whole && given?.fraction === held?.fraction ? value : undefined;
+  const value = typeof cell === "bigint" ? undefined : asDouble(cell);
+  return Number.isNaN(value) ? undefined : value;
 }
 
 function wholeNumbers({ kind }: Field, least: number, most: number): Encoder {
@@ -108,9 +111,8 @@ function shapes({ grid, column }: Field, warn: (warning: Problem) => void): Enco
   let hasWarned = false;
   return (cell) => {
     const shape = cell as Geometry;
-    const parts = partsOf(shape);
-    if (parts.some((part) => part.length === 0)) return EMPTY_SHAPE;
-    const positions = parts.flat();
+    const positions = pathsOf(shape).flat();
+    if (positions.length === 0 || hasEmptyPart(shape)) return EMPTY_SHAPE;
     for (const [index, axis] of axes.entries()) {
       const values = positions.map((position) => position[index] ?? Number.NaN);
       const outside = values.find((value) => !(value >= axis.origin && value <= endOf(axis)));

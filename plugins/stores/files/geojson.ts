@@ -3,7 +3,7 @@ import {
   DataError,
   type Geometry,
   type LoadRequest,
-  type Position,
+  mapPositions,
   type Refusal,
   reprojector,
   toJson,
@@ -72,21 +72,7 @@ async function converterOf({ name, geometry }: Column, request: LoadRequest): Pr
   };
 }
 
-function withoutMeasures(shape: Geometry): Geometry {
-  const point = (position: Position): Position => position.slice(0, -1);
-  const path = (positions: Position[]): Position[] => positions.map(point);
-  switch (shape.type) {
-    case "Point":
-      return { type: shape.type, coordinates: point(shape.coordinates) };
-    case "MultiPoint":
-    case "LineString":
-      return { type: shape.type, coordinates: path(shape.coordinates) };
-    case "MultiLineString":
-    case "Polygon":
-      return { type: shape.type, coordinates: shape.coordinates.map(path) };
-    case "MultiPolygon":
-      return { type: shape.type, coordinates: shape.coordinates.map((rings) => rings.map(path)) };
-    case "GeometryCollection":
-      return { type: shape.type, geometries: shape.geometries.map(withoutMeasures) };
-  }
+function withoutMeasures({ measured: _, ...shape }: Geometry): Geometry {
+  if (shape.type === "GeometryCollection") return { ...shape, geometries: shape.geometries.map(withoutMeasures) };
+  return mapPositions(shape, (position) => position.slice(0, -1));
 }

@@ -11,6 +11,7 @@ import {
 } from "#core";
 import { toBlob } from "../../shared/geopackage/blob.js";
 import { ensureGeoPackage, geometryColumns, listGeometry, listTable } from "../../shared/geopackage/catalog.js";
+import { badName } from "../../shared/sql/index.js";
 import {
   beginTransaction,
   type Connection,
@@ -37,10 +38,7 @@ export function begin(request: TransactionRequest): Promise<Transaction> {
 }
 
 function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor {
-  if (/^(gpkg|gpkgext|rtree)_/i.test(request.table)) {
-    const message = `the table name "${request.table}" is reserved in a GeoPackage`;
-    throw new UsageError("bad-name", message, { hint: "Choose another with --table." });
-  }
+  if (/^(gpkg|gpkgext|rtree)_/i.test(request.table)) throw badName(request.table, "is reserved in a GeoPackage");
   let shape: GeometryColumn | undefined;
   let upkeep: Upkeep | undefined;
   const warned = new Set<string>();

@@ -5,6 +5,7 @@ import {
   digitsOf,
   fitsFloat32,
   HAS_OFFSET,
+  hasEmptyPart,
   LACKS_OFFSET,
   longerThan,
   modifiersOf,
@@ -166,12 +167,6 @@ function spellShape(srid: number): Spell {
     if (wkb.readUInt32LE(1) >= 1000) return NOT_FLAT;
     return hasEmptyPart(cell as Geometry) ? EMPTY_SHAPE : start + wkb.toString("hex");
   };
-}
-
-function hasEmptyPart(shape: Geometry): boolean {
-  if (shape.type === "GeometryCollection") return shape.geometries.some(hasEmptyPart);
-  const isHollow = (part: unknown): boolean => Array.isArray(part) && (part.length === 0 || part.some(isHollow));
-  return isHollow(shape.coordinates);
 }
 
 function spellJson({ nativeType }: TableColumn, { isMariadb }: CodecContext): Spell {

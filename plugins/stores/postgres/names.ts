@@ -1,4 +1,4 @@
-import { badName, notATable, quoteName } from "../../shared/sql/index.js";
+import { assertSpellable, badName, foldCase, notATable, quoteName } from "../../shared/sql/index.js";
 import type { Session } from "./session.js";
 
 const LONGEST_NAME = 63;
@@ -19,13 +19,8 @@ export function tableName(schema: string, name: string, oid?: number): TableName
 
 /** The server would cut a long name with no more than a notice. */
 export function checkName(name: string): void {
-  if (name === "" || name.includes("\0")) throw badName(name, "is empty or holds a NUL character");
+  assertSpellable(name);
   if (Buffer.byteLength(name) > LONGEST_NAME) throw badName(name, `is longer than PostgreSQL's ${LONGEST_NAME} bytes`);
-}
-
-/** As the server folds a name that is not quoted. */
-function fold(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }
 
 /**
@@ -48,7 +43,7 @@ export async function resolveTable(session: Session, given: string): Promise<Tab
      FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
      WHERE nspname = ANY($1::name[]) AND relname IN ($2, $3)
      ORDER BY relname <> $2, array_position($1, nspname)`,
-    [schemas, name, fold(name)],
+    [schemas, name, foldCase(name)],
   );
   if (!found) return tableName(home, name);
   if (found.kind !== "r" && found.kind !== "p") throw notATable(given);
@@ -64,13 +59,13 @@ async function namedSchema(session: Session, schema: string): Promise<string[]> 
   checkName(schema);
   const rows = await session.query<{ name: string }>(
     "SELECT nspname AS name FROM pg_namespace WHERE nspname IN ($1, $2) ORDER BY nspname <> $1 LIMIT 1",
-    [schema, fold(schema)],
+    [schema, foldCase(schema)],
   );
   return rows.map((row) => row.name);
 }
 
 /** Waits for, and holds until the transaction ends, a lock that only tablift takes. */
 export async function lockTable(session: Session, { schema, name }: TableName): Promise<void> {
-  const key = `tablift ${schema}.${fold(name)}`;
+  const key = `tablift ${schema}.${foldCase(name)}`;
   await session.query("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", [key]);
 }
