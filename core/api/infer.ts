@@ -1,7 +1,7 @@
 import type { Input } from "../contracts/input.js";
 import { printModel } from "../infer/print.js";
-import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
-import { inferModel } from "../plan/inferred-model.js";
+import type { ModelDefinition } from "../model/definition.js";
+import { suggestModel } from "../plan/inferred-model.js";
 import type { ReadOptions } from "../plan/options.js";
 import { startRun } from "../plan/start-run.js";
 import { chooseTables } from "../reading/choose-parts.js";
@@ -19,15 +19,8 @@ export async function infer(input: Input, options: ReadOptions, registry: Regist
   return run.complete(async () => {
     const inputs = await openInput(input, run);
     const name = tableNameOf(inputs);
-    const inferred = await inferModel(await chooseTables(inputs, run), run, true);
-    const fields = inferred.fields.map((field) => inSystem(field, run.options.sourceCrs));
-    const model = { ...(name && { name }), ...inferred, fields };
-    return { model, yaml: await printModel(model) };
+    const { definition, assumptions } = await suggestModel(await chooseTables(inputs, run), run);
+    const model = { ...(name && { name }), ...definition };
+    return { model, yaml: await printModel(model, assumptions) };
   });
-}
-
-/** Writes the option into the model, which then loads the same files without it. */
-function inSystem(field: FieldDefinition, sourceCrs: string | undefined): FieldDefinition {
-  if (field.type !== "geometry" || sourceCrs === undefined) return field;
-  return field.point ? { ...field, crs: sourceCrs } : { ...field, sourceCrs: field.crs };
 }

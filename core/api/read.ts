@@ -2,6 +2,7 @@ import type { Input } from "../contracts/input.js";
 import type { Rejection } from "../contracts/result.js";
 import { arraysOf } from "../contracts/rows.js";
 import { isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
+import { missingTest } from "../convert/prepare.js";
 import { DataError, type Problem } from "../errors.js";
 import { runPipeline } from "../load/pipeline.js";
 import { Tally } from "../load/tally.js";
@@ -52,7 +53,8 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
   try {
     const request = await openRequest(input, run);
     const tables = await openTables(request, request.model);
-    const batches = request.model ? readChecked(await makePlan(request, tables)) : readRaw(tables, run);
+    const batches =
+      request.model || run.options.infer ? readChecked(await makePlan(request, tables)) : readRaw(tables, run);
     for await (const { columns, rows, rejections } of batches) {
       for (const rejection of run.options.onReject ? [] : rejections) {
         unseen++;
@@ -73,11 +75,13 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
 }
 
 async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): Reading {
+  const missing = options.missing && missingTest(options.missing);
+  const asRead = (value: Value | undefined): Value | undefined => (missing?.(value) ? null : withDatesAsText(value));
   for (const table of tables) {
     for await (const source of table.read("load")) {
       const rejections = source.unreadable.map((record) => ofUnreadable(record, { source, table }));
       for (const rejection of rejections) await options.onReject?.(rejection);
-      yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => row.map(withDatesAsText)), rejections };
+      yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => row.map(asRead)), rejections };
     }
   }
 }

@@ -11,7 +11,7 @@ import { offsetOf, readTime } from "./time-text.js";
 import { zoneNamed } from "./time-zone.js";
 import { scalarText, storedText } from "./typed-values.js";
 
-const DAY_ORDER: Ambiguity<"dmy" | "mdy"> = {
+export const DAY_ORDER: Ambiguity<"dmy" | "mdy"> = {
   choices: ["dmy", "mdy"],
   flag: "--date-order",
   codes: { ambiguous: "ambiguous-date", conflict: "mixed-date-orders" },

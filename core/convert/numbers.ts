@@ -13,7 +13,7 @@ export const DECIMAL_MARK: Ambiguity<DecimalMark> = {
   codes: { ambiguous: "ambiguous-number", conflict: "mixed-decimal-marks" },
   describe: { point: "needs a decimal point", comma: "needs a decimal comma" },
 };
-const MARKS: Readonly<Record<string, DecimalMark>> = { ".": "point", ",": "comma" };
+export const MARK_OF_CHAR: Readonly<Record<string, DecimalMark>> = { ".": "point", ",": "comma" };
 const MAX_DECIMAL_DIGITS = 1000;
 
 const NOT_A_NUMBER = wrongType("is not a number");
@@ -31,7 +31,7 @@ interface Numerals<Input = Value> {
   readonly detector?: SpellingDetector<DecimalMark>;
 }
 
-function statedDecimalChar({ decimalChar, groupChar }: Field, { decimal }: ConvertContext): string | undefined {
+export function statedDecimalChar({ decimalChar, groupChar }: Field, { decimal }: Spelling): string | undefined {
   if (decimalChar !== undefined) return decimalChar;
   if (groupChar === ",") return ".";
   if (groupChar === "." || decimal === "comma") return ",";
@@ -49,7 +49,7 @@ function textReader(field: Field, context: ConvertContext, notANumber: ValueProb
   if (decimalChar !== undefined) {
     const read = numberReader(decimalChar, field.groupChar || undefined, surroundingsOf(field));
     const unreadable = wrongType(`${notANumber.message} with "${decimalChar}" as the decimal mark`);
-    return { read: (text) => read(text) ?? unreadable, spelling: () => ({ decimal: MARKS[decimalChar] }) };
+    return { read: (text) => read(text) ?? unreadable, spelling: () => ({ decimal: MARK_OF_CHAR[decimalChar] }) };
   }
   const detector = new SpellingDetector(DECIMAL_MARK);
   const read = twoWayNumberReader(surroundingsOf(field));
@@ -119,24 +119,27 @@ export function integerParser(field: Field, context: ConvertContext): Parser {
   const numerals = numeralsOf(field, context, NOT_WHOLE);
   const { parse, spelling } = exactParser(numerals, toInteger);
   const readBothWays = twoWayNumberReader(surroundingsOf(field));
-  let witness: { text: string; mark: DecimalMark; numeral: string | undefined } | undefined;
+  /** For each decimal mark, a text that is whole only with that one. */
+  const evidence = new Map<DecimalMark, string>();
 
-  function findWitness(text: string): typeof witness {
+  function noteAmbiguous(text: string): void {
     const readings = readBothWays(text);
     const [mark, other] = DECIMAL_MARK.choices.filter((choice) => digitsOf(readings[choice] ?? "0").exponent >= 0);
-    return mark && !other ? { text, mark, numeral: readings[mark] } : undefined;
+    if (mark && !other && !evidence.has(mark)) evidence.set(mark, text);
   }
 
   return {
     spelling,
     parse(value: Value): Cell | ValueProblem {
       const cell = parse(value);
-      if (cell instanceof ValueProblem && cell.scope === "ambiguous") witness ??= findWitness(String(value));
+      if (cell instanceof ValueProblem && cell.scope === "ambiguous") noteAmbiguous(String(value));
       return cell;
     },
     assumeSpelling(): boolean {
-      if (witness === undefined) return false;
-      const { text, mark, numeral } = witness;
+      const [only, contrary] = evidence;
+      if (!only || contrary) return false;
+      const [mark, text] = only;
+      const numeral = readBothWays(text)[mark];
       numerals.detector?.detect(mark, text);
       const message = `"${text}" is read as ${numeral}, its only whole reading, and the rest of the column likewise`;
       context.warn({ code: "thousands-assumed", message: `${message}; --decimal ${mark} states it`, value: text });

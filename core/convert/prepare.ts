@@ -13,19 +13,20 @@ const TEXT_TRANSFORMS = {
   lower: (text: string): string => text.toLowerCase(),
 };
 
-/** Whether a typed value is one that the field's missing values name. */
-function missingTyped({ missingValues }: Field): (value: Value) => boolean {
+/** Tells whether a value, typed or not, is one that the missing values name. */
+export function missingTest(missingValues: readonly string[]): (value: Value | undefined) => boolean {
   const texts = new Set<string | undefined>(missingValues.filter((text) => text !== ""));
   // A workbook holds the text "-999.0" as the number -999.
   const numerals = missingValues.filter((text) => /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?$/.test(text));
   const numbers = new Set<Value>(numerals.map(Number));
-  return (value) => texts.size > 0 && (numbers.has(value) || texts.has(scalarText(value)));
+  return (value) =>
+    texts.size > 0 && value !== undefined && value !== null && (numbers.has(value) || texts.has(scalarText(value)));
 }
 
 /** Gives null for an empty value, and drops the blanks that mean nothing to the field's type. */
-function emptier(field: Field): (value: Value | undefined) => Value {
+export function compileEmptying(field: Field): (value: Value | undefined) => Value {
   const missing = new Set(field.missingValues);
-  const isMissing = missingTyped(field);
+  const isMissing = missingTest(field.missingValues);
   const trims = !keepsBlanks(field);
   return (value) => {
     if (value === undefined || value === null) return null;
@@ -58,7 +59,7 @@ function stepOf(transform: Transform, field: Field, emptied: (value: Value) => V
 
 /** Compiles what comes before a field's type: missing values and transforms. An empty value becomes null. */
 export function compilePreparation(field: Field): (value: Value | undefined) => Value | ValueProblem {
-  const emptied = emptier(field);
+  const emptied = compileEmptying(field);
   if (field.transform.length === 0) return emptied;
   const steps = field.transform.map((transform) => stepOf(transform, field, emptied));
   return (value) => {

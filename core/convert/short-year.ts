@@ -6,6 +6,8 @@ import { OFFSET } from "./time-text.js";
 
 type Formats = Partial<Record<DateOrder, string>>;
 
+export const DATE_ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
+
 const NUMBERS = /^\d\d?([-/.]|\.? )\d\d?\1\d\d(?!\d)/;
 const MONTH_BETWEEN = /^\d\d?([-/. ]{0,2})\p{L}{3,12}([-/., ]{0,2})\d\d(?!\d)/u;
 const MONTH_FIRST = /^\p{L}{3,12}([-/. ]{1,2})\d\d?([-/., ]{1,2})\d\d(?!\d)/u;
@@ -25,7 +27,8 @@ function dateFormats(text: string, stated: DateOrder | undefined): [string, Form
   if (numbers) {
     const [date, gap] = numbers;
     const formatIn = (order: string): string => [...order].map((letter) => `%${letter}`).join(gap);
-    return [date, Object.fromEntries((stated ? [stated] : ["dmy", "mdy", "ymd"]).map((o) => [o, formatIn(o)]))];
+    const orders = stated ? [stated] : DATE_ORDERS;
+    return [date, Object.fromEntries(orders.map((order) => [order, formatIn(order)]))];
   }
   const between = MONTH_BETWEEN.exec(text);
   if (between) {

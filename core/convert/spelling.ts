@@ -12,6 +12,11 @@ export interface Ambiguity<Choice extends string> {
   readonly describe: Readonly<Record<Choice, string>>;
 }
 
+/** The flags between which the user has to choose. */
+export function flagsOf<Choice extends string>({ flag, choices }: Ambiguity<Choice>): string {
+  return choices.map((choice) => `${flag} ${choice}`).join(" or ");
+}
+
 /** Learns which of two spellings a column uses, from the first value that can be read in only one. */
 export class SpellingDetector<Choice extends string> {
   detected: Choice | undefined;
@@ -28,7 +33,11 @@ export class SpellingDetector<Choice extends string> {
     }
     if (readings[first] !== undefined && readings[second] !== undefined) {
       const both = `could be ${readings[first]} or ${readings[second]}, and no value in the column shows which`;
-      return new ValueProblem(this.ambiguity.codes.ambiguous, `${both}; say so with ${this.flags()}`, "ambiguous");
+      return new ValueProblem(
+        this.ambiguity.codes.ambiguous,
+        `${both}; say so with ${flagsOf(this.ambiguity)}`,
+        "ambiguous",
+      );
     }
     const choice = readings[first] === undefined ? second : first;
     this.detect(choice, text);
@@ -43,11 +52,7 @@ export class SpellingDetector<Choice extends string> {
   private conflict(text: string, found: Choice, detected: Choice): ValueProblem {
     const { describe } = this.ambiguity;
     const clash = `"${text}" ${describe[found]}, but "${this.evidence}" ${describe[detected]}`;
-    const message = `disagrees with its column: ${clash}; say which is right with ${this.flags()}`;
+    const message = `disagrees with its column: ${clash}; say which is right with ${flagsOf(this.ambiguity)}`;
     return new ValueProblem(this.ambiguity.codes.conflict, message, "conflict");
-  }
-
-  private flags(): string {
-    return this.ambiguity.choices.map((choice) => `${this.ambiguity.flag} ${choice}`).join(" or ");
   }
 }

@@ -1,29 +1,59 @@
 import { valueIn } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
-import type { Spelling } from "../convert/converter.js";
+import { compileEmptying } from "../convert/prepare.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import type { Assumption } from "./assumption.js";
 import { DateGuess } from "./date-guess.js";
-import { type Guess, KeptAsText, SIMPLE_GUESSES, type Typing } from "./guess.js";
+import { type Guess, type GuessSettings, KeptAsText, SIMPLE_GUESSES, type Typing, trialField } from "./guess.js";
+import { Marks } from "./marks.js";
+import { namesCodes } from "./name-words.js";
 import { NumberGuess } from "./number-guess.js";
 
-/** Works out the type that holds every value of a column unchanged. */
+/** Where nothing may be assumed, the column is text whatever follows, and this many values are enough for a notice. */
+const SAMPLE = 2000;
+
+export interface Conclusion {
+  readonly typing: Typing;
+  readonly kept?: KeptAsText;
+  /** What the type rests on; or, without `infer`, what a type would rest on. */
+  readonly assumptions?: readonly Assumption[];
+}
+
+const TEXT: Conclusion = { typing: { type: "string" } };
+
+/** Works out the type that holds every value of a column unchanged or, with `infer`, by stated assumptions. */
 export class ColumnProfile {
+  /** A value as every type but string sees it: trimmed, and null if it is blank or missing. */
+  readonly filled: (value: Value | undefined) => Value;
   #guess: Guess | undefined;
   #isText = false;
   #kept: KeptAsText | undefined;
+  readonly #marks = new Marks();
+  #hasAssumed = false;
+  #left: number;
 
-  constructor(private readonly spelling: Spelling) {}
+  constructor(
+    private readonly name: string,
+    private readonly settings: GuessSettings,
+  ) {
+    const missingValues = settings.missing;
+    this.filled = missingValues ? compileEmptying({ ...trialField("number"), missingValues }) : trimmed;
+    this.#left = settings.infer ? Number.POSITIVE_INFINITY : SAMPLE;
+  }
 
   add({ rows, noisyNumbers = false }: SourceBatch, column: number): void {
-    if (this.#isText) return;
+    if (this.#isText || this.#left === 0) return;
     for (let index = 0; index < rows.length; index++) {
-      const value = filled(valueIn(rows, index, column));
+      const value = this.filled(valueIn(rows, index, column));
       if (value === null) continue;
-      const verdict = this.#guess?.takes(value, noisyNumbers) ?? this.#makeGuess(value, noisyNumbers);
-      if (verdict === true) continue;
-      this.keepAsText();
-      this.#kept = verdict || undefined;
-      return;
+      let verdict = this.#guess?.takes(value, noisyNumbers) ?? this.#makeGuess(value, noisyNumbers);
+      if (verdict === false && typeof value === "string") verdict = this.#assume(value);
+      if (verdict !== true) {
+        this.keepAsText();
+        this.#kept = verdict || this.#strayAmongFigures(value);
+        return;
+      }
+      if (this.#hasAssumed && --this.#left === 0) return;
     }
   }
 
@@ -31,21 +61,51 @@ export class ColumnProfile {
     this.#isText = true;
   }
 
-  conclude(name: string): { typing: Typing; kept?: KeptAsText } {
-    const found = this.#isText ? this.#kept : this.#guess?.conclude(name);
-    return found === undefined || found instanceof KeptAsText
-      ? { typing: { type: "string" }, kept: found }
-      : { typing: found };
+  conclude(): Conclusion {
+    const found = this.#isText ? this.#kept : this.#guess?.conclude(this.name, this.#hasAssumed);
+    if (found === undefined) return TEXT;
+    const conclusion = found instanceof KeptAsText ? { ...TEXT, kept: found } : { typing: found };
+    if (!this.#hasAssumed) return conclusion;
+    const assumptions = [...this.#marks.assumptions.all, ...(this.#guess?.assumptions?.() ?? [])];
+    if (!this.settings.infer) {
+      return found instanceof KeptAsText && !found.flag ? TEXT : { ...conclusion, ...TEXT, assumptions };
+    }
+    if (found instanceof KeptAsText) return conclusion;
+    const missingValues = [...new Set(["", ...(this.settings.missing ?? []), ...this.#marks.texts])];
+    return { typing: this.#marks.texts.size > 0 ? { ...found, missingValues } : found, assumptions };
+  }
+
+  #newGuesses(): Guess[] {
+    return [...SIMPLE_GUESSES, new NumberGuess(this.settings.decimal), new DateGuess(this.name, this.settings)];
   }
 
   #makeGuess(value: Value, noisyNumbers: boolean): boolean {
-    const guesses = [...SIMPLE_GUESSES, new NumberGuess(this.spelling.decimal), new DateGuess(this.spelling.dateOrder)];
-    this.#guess = guesses.find((guess) => guess.takes(value, noisyNumbers) === true);
+    if (typeof value === "string" && this.#marks.texts.has(value)) return false;
+    this.#guess = this.#newGuesses().find((guess) => guess.takes(value, noisyNumbers) === true);
     return this.#guess !== undefined;
+  }
+
+  #assume(text: string): boolean | KeptAsText {
+    if (!this.#hasAssumed && namesCodes(this.name)) return false;
+    const verdict = this.#marks.takes(text) || this.#guessAssuming(text);
+    this.#hasAssumed ||= verdict !== false;
+    return verdict;
+  }
+
+  #guessAssuming(text: string): boolean | KeptAsText {
+    if (this.#guess) return this.#guess.takesAssuming?.(text) ?? false;
+    this.#guess = this.#newGuesses().find((guess) => guess.takesAssuming?.(text) === true);
+    return this.#guess !== undefined;
+  }
+
+  /** Whoever asks for types by assumption should learn why a column that began so well has none. */
+  #strayAmongFigures(value: Value): KeptAsText | undefined {
+    if (!this.settings.infer || !this.#guess || typeof value !== "string") return undefined;
+    if (/\d/.test(value)) return this.#hasAssumed ? new KeptAsText(value, "is unlike the values before it") : undefined;
+    return new KeptAsText(value, "is unlike the values before it; if it means no value, name it with --missing");
   }
 }
 
-/** A value as every type but string sees it: trimmed, and null if it is blank. */
-export function filled(value: Value | undefined): Value {
+function trimmed(value: Value | undefined): Value {
   return typeof value === "string" ? value.trim() || null : (value ?? null);
 }

@@ -1,8 +1,8 @@
-import type { Spelling } from "../convert/converter.js";
 import type { FieldDefinition } from "../model/definition.js";
 import { distinctNames, foldName, OWN_PREFIX } from "../names.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import { ColumnProfile } from "./column-profile.js";
+import type { GuessSettings } from "./guess.js";
 import type { ShapeProfile } from "./shape-profile.js";
 
 /** A field to be. */
@@ -23,7 +23,7 @@ export class Columns {
 
   /** @param only The names to attend to, if not all. */
   constructor(
-    private readonly spelling: Spelling,
+    private readonly settings: GuessSettings,
     private readonly only?: ReadonlySet<string>,
   ) {}
 
@@ -66,8 +66,11 @@ export class Columns {
 
   #create(name: string, { spellings }: SourceBatch): Column {
     const noted = spellings?.[name];
-    const { dateOrder = noted?.dateOrder, decimal = noted?.decimal } = this.spelling;
-    const column: Column = { names: [name], profile: new ColumnProfile({ dateOrder, decimal }) };
+    const { dateOrder = noted?.dateOrder, decimal = noted?.decimal } = this.settings;
+    const column: Column = {
+      names: [name],
+      profile: new ColumnProfile(name, { ...this.settings, dateOrder, decimal }),
+    };
     this.#all.push(column);
     this.#byName.set(name, column);
     this.#byFoldedName.set(foldName(name), [...this.#alike(name), column]);

@@ -1,12 +1,18 @@
 import type { Value } from "../contracts/values.js";
 import { type DateOrder, ValueProblem } from "../convert/converter.js";
-import { MAX_TEMPORAL_LENGTH } from "../convert/date-text.js";
-import { datetimeParser } from "../convert/dates.js";
+import { MAX_TEMPORAL_LENGTH, readDateTime } from "../convert/date-text.js";
+import { DAY_ORDER, datetimeParser } from "../convert/dates.js";
 import type { Parser } from "../convert/parser.js";
 import { plainDate, plainDatetime } from "../convert/plain-text.js";
+import { DATE_ORDERS } from "../convert/short-year.js";
+import { flagsOf } from "../convert/spelling.js";
 import { offsetOf } from "../convert/time-text.js";
+import { type Zone, zoneNamed } from "../convert/time-zone.js";
 import { storedText } from "../convert/typed-values.js";
-import { type Guess, KeptAsText, type Typing, trialField } from "./guess.js";
+import { listOf } from "../model/normalize.js";
+import type { Assumption } from "./assumption.js";
+import { type Guess, type GuessSettings, KeptAsText, type Typing, trialField } from "./guess.js";
+import { ShortYears, yearsFromFor } from "./short-years.js";
 
 const YEAR = String.raw`(?:1[5-9]|2[01])\d\d`;
 const YEAR_LAST = String.raw`^\d\d?([-/.]|\. )\d\d?\1${YEAR}`;
@@ -29,9 +35,20 @@ export class DateGuess implements Guess {
   #ambiguous: KeptAsText | undefined;
   /** Some text has its year last, so the order of day and month is worth stating. */
   #needsOrder = false;
+  #hasLongYears = false;
+  #shortYears: ShortYears | undefined;
+  /** Set where the printed model would otherwise reject a time that the zone skipped or had twice. */
+  readonly #zone: Zone | undefined;
+  /** For each order, the first such time. */
+  readonly #outsideZone = new Map<string, KeptAsText>();
 
-  constructor(stated: DateOrder | undefined) {
-    this.#parser = datetimeParser(trialField("datetime"), { dateOrder: stated, warn: () => {} });
+  constructor(
+    private readonly columnName: string,
+    private readonly settings: GuessSettings,
+  ) {
+    const { dateOrder, timezone, infer } = settings;
+    this.#parser = datetimeParser(trialField("datetime"), { dateOrder, warn: () => {} });
+    this.#zone = infer && timezone !== undefined ? zoneNamed(timezone) : undefined;
   }
 
   takes(value: Value): boolean | KeptAsText {
@@ -39,17 +56,60 @@ export class DateGuess implements Guess {
     if (text === undefined) return false;
     if (text.length > 20 && TOO_FINE.test(text)) return false;
     const cell = plainDate(text) ?? plainDatetime(text);
-    if (cell === undefined) return this.#takesSpelled(value, text);
-    return this.#note(cell.length > 10, cell.length > 19 && offsetOf(cell) !== "");
+    const verdict =
+      cell === undefined
+        ? this.#takesSpelled(value, text)
+        : this.#note(cell.length > 10, cell.length > 19 && offsetOf(cell) !== "");
+    if (verdict !== true) return verdict;
+    this.#hasLongYears = true;
+    if (this.#zone) this.#tryInZone(text, readDateTime(text), this.#zone);
+    return true;
+  }
+
+  takesAssuming(text: string): boolean {
+    const { dateOrder, yearsFrom = yearsFromFor(this.columnName) } = this.settings;
+    this.#shortYears ??= new ShortYears(dateOrder, yearsFrom);
+    const readings = TOO_FINE.test(text) ? undefined : this.#shortYears.read(text);
+    if (readings === undefined) return false;
+    if (this.#zone) this.#tryInZone(text, readings, this.#zone);
+    return this.#note(HAS_TIME.test(text), offsetOf(Object.values(readings)[0] ?? "") !== "");
+  }
+
+  assumptions(): Assumption[] {
+    return this.#shortYears ? [this.#shortYears.assumption] : [];
   }
 
   conclude(): Typing | KeptAsText | undefined {
-    const order = this.#parser.spelling?.().dateOrder;
-    if (order === undefined && this.#ambiguous) return this.#ambiguous;
+    const known = this.#parser.spelling?.().dateOrder;
+    const short: ReturnType<ShortYears["conclude"]> = this.#shortYears
+      ? this.#shortYears.conclude(known)
+      : { typing: {} };
+    if (short === undefined || short instanceof KeptAsText) return short;
+    const order = known ?? short.order;
+    if (this.#ambiguous && (order === undefined || order === "ymd")) return this.#ambiguous;
+    const { timezone } = this.settings;
     // One column of a store holds instants or clock readings, not both.
-    if (this.#hasZoned && this.#hasUnzoned) return undefined;
-    const type = this.#hasTimes ? "datetime" : "date";
-    return this.#needsOrder && order !== undefined ? { type, dateOrder: order } : { type };
+    if (this.#hasZoned && this.#hasUnzoned && timezone === undefined) return undefined;
+    const outside = this.#hasTimes && this.#outsideZone.get(order ?? "dmy");
+    if (outside) return outside;
+    const { format } = short.typing;
+    return {
+      type: this.#hasTimes ? "datetime" : "date",
+      ...short.typing,
+      ...(format !== undefined && this.#hasLongYears && { format: [...listOf(format), "any"] }),
+      ...(this.#needsOrder && order !== undefined && { dateOrder: order }),
+      ...(this.#hasTimes && timezone !== undefined && { timezone }),
+    };
+  }
+
+  #tryInZone(text: string, readings: Partial<Record<DateOrder, string>>, zone: Zone): void {
+    for (const order of DATE_ORDERS) {
+      // A date with its year first is read alike in every order.
+      const iso = readings[order] ?? (readings.dmy === readings.mdy ? readings.dmy : undefined);
+      if (iso === undefined || offsetOf(iso) !== "" || this.#outsideZone.has(order)) continue;
+      const cell = zone(iso.length === 10 ? `${iso}T00:00:00` : iso);
+      if (cell instanceof ValueProblem) this.#outsideZone.set(order, new KeptAsText(text, cell.message));
+    }
   }
 
   #takesSpelled(value: Value, text: string): boolean | KeptAsText {
@@ -58,7 +118,7 @@ export class DateGuess implements Guess {
     this.#needsOrder ||= ENDS_IN_YEAR.test(text);
     if (!(result instanceof ValueProblem)) return this.#note(HAS_TIME.test(text), offsetOf(String(result)) !== "");
     if (result.scope !== "ambiguous") return result.scope === "conflict" && new KeptAsText(text, result.message);
-    this.#ambiguous ??= new KeptAsText(text, result.message);
+    this.#ambiguous ??= new KeptAsText(text, result.message, flagsOf(DAY_ORDER));
     return this.#note(HAS_TIME.test(text), /:\d\d.*(?:Z|UTC|GMT|[+\u2212-]\d)/i.test(text));
   }
 

@@ -1,17 +1,32 @@
 import { isValueRecord, TemporalValue, type Value } from "../contracts/values.js";
+import type { Spelling } from "../convert/converter.js";
 import { readTime } from "../convert/time-text.js";
 import type { FieldDefinition, FieldTypeName } from "../model/definition.js";
 import type { Field } from "../model/model.js";
+import type { Assumption } from "./assumption.js";
 
 /** A field's type, and how its values are written. */
 export type Typing = Omit<FieldDefinition, "name">;
 
+/** What is stated about a column's values. */
+export interface GuessSettings extends Spelling {
+  /** Whether a type may rest on assumptions, such as that `..` means no value. */
+  readonly infer?: boolean;
+  readonly missing?: readonly string[];
+  readonly timezone?: string;
+  readonly yearsFrom?: number;
+}
+
 /** Why a column that looks as if it had a type stays text. */
 export class KeptAsText {
-  /** @param reason Follows the value in a sentence. */
+  /**
+   * @param reason Follows the value in a sentence.
+   * @param flag What would give the column its type, if a flag would.
+   */
   constructor(
     readonly value: Value,
     readonly reason: string,
+    readonly flag?: string,
   ) {}
 }
 
@@ -19,8 +34,12 @@ export class KeptAsText {
 export interface Guess {
   /** @param value Not empty, and trimmed. */
   takes(value: Value, noisyNumbers: boolean): boolean | KeptAsText;
+  /** For a text that `takes` has refused: whether it is of the kind if something is dropped or assumed. */
+  takesAssuming?(text: string): boolean | KeptAsText;
+  /** What the conclusion rests on. */
+  assumptions?(): Assumption[];
   /** Undefined for text. */
-  conclude(columnName: string): Typing | KeptAsText | undefined;
+  conclude(columnName: string, hasAssumed: boolean): Typing | KeptAsText | undefined;
 }
 
 /** A field for asking the converters' own parsers what they would make of a value. */

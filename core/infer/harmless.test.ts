@@ -52,6 +52,40 @@ it("infers a field that takes every value, with every digit", () =>
     RUNS,
   ));
 
+const DRESSED = [
+  text(/^[-+(]?(£|\$|kr\.?|EUR )?[1-9]?\d([.,]\d{1,3})?(,-|-|\)| €|%)?$/, /^[1-9]\d?([.,]\d{1,3})?$/),
+  text(/^[-+–(]?[1-9]\d?([.,]\d{1,3})? ?%\)?$/, /^\(?£[1-9],\d{3}(\.\d\d)?\)?$/),
+  text(/^[012]?[1-9]\/[012]?[1-9]\/(20)?\d\d( 1?\d:00( PM|Z)?)?$/, /^[12]\d-(MAR|Oct)-\d\d$/, /^2026-03-29( 02:30)?$/),
+];
+
+it("infers by assumption a field that takes every value, with its sign and digits", () => {
+  const marks = fc.constantFrom("..", "NA", "-");
+  const dressed = fc
+    .constantFrom(...DRESSED)
+    .chain((kinds) => fc.array(fc.oneof(...kinds, ...kinds, marks), { minLength: 1, maxLength: 3 }));
+  const stated = fc.constantFrom(
+    {},
+    { dateOrder: "ymd" },
+    { dateOrder: "mdy", decimal: "comma" },
+    { timezone: "Europe/Oslo" },
+  );
+  return fc.assert(
+    fc.asyncProperty(dressed, stated, async (values, options) => {
+      const [field] = (await resolveModel((await inferColumn(values, { ...options, infer: true })).definition)).fields;
+      const converter = await compileField(field, { warn() {} });
+      for (const value of values) converter.observe?.(value);
+      for (const value of values) {
+        const cell = converter.convert(value);
+        expect(cell).not.toBeInstanceOf(ValueProblem);
+        if (typeof cell !== "number") continue;
+        expect(significantDigits(cell)).toBe(significantDigits(value.replace("EUR", "")));
+        if (cell !== 0) expect(cell < 0).toBe(/^[-–(]|\d-$/.test(value));
+      }
+    }),
+    RUNS,
+  );
+});
+
 it("finds the same traits in plain numbers by the fast path", () =>
   fc.assert(
     fc.property(fc.oneof(...text(/^-?\d{0,5}(\.[0159]{0,4})?$/, /^[-.\d]{1,18}$/)), (numeral) => {

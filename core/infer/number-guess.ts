@@ -1,13 +1,17 @@
 import { ExactNumber, type Value } from "../contracts/values.js";
 import { type DecimalMark, ValueProblem } from "../convert/converter.js";
-import { numberParser } from "../convert/numbers.js";
+import { DECIMAL_MARK, numberParser } from "../convert/numbers.js";
 import type { Parser } from "../convert/parser.js";
+import { flagsOf } from "../convert/spelling.js";
 import { SHEET_LIMIT } from "../convert/typed-values.js";
+import type { Assumption } from "./assumption.js";
 import { type Guess, KeptAsText, type Typing, trialField } from "./guess.js";
-import { wordsOf } from "./name-words.js";
+import { namesCodes } from "./name-words.js";
+import { NumberSigns } from "./number-signs.js";
 import {
   CODE_LIKE,
   FRACTION,
+  NEGATIVE,
   NO_VERSION,
   NUMBER,
   ONE_PLACE,
@@ -21,8 +25,6 @@ import {
   traitsOfText,
 } from "./numerals.js";
 
-const CODE_WORDS = new Set(["version", "ver", "release", "revision", "code", "section", "chapter", "clause", "icd"]);
-
 export class NumberGuess implements Guess {
   readonly #parser: Parser;
   #mark: DecimalMark | undefined;
@@ -31,8 +33,13 @@ export class NumberGuess implements Guess {
   #hasLongInteger = false;
   /** The text with the most telling trailing zero. */
   #withZero: string | undefined;
+  /** The first text that is as likely a code as a number. */
+  #grouped: string | undefined;
   /** For each sign, one value such as `1.234` that came before the mark was known. They all have the same traits. */
   readonly #ambiguous = new Map<string | undefined, KeptAsText>();
+  readonly #signs = new NumberSigns();
+  /** Some number other than zero has no sign but a minus. */
+  #hasBare = false;
 
   constructor(private readonly stated: DecimalMark | undefined) {
     // A currency sign or brackets say something that the number would not.
@@ -41,13 +48,51 @@ export class NumberGuess implements Guess {
   }
 
   takes(value: Value, noisyNumbers: boolean): boolean | KeptAsText {
+    const verdict = this.#takesBare(value, noisyNumbers);
+    this.#hasBare ||= verdict === true && Number(value) !== 0;
+    return verdict;
+  }
+
+  takesAssuming(text: string): boolean | KeptAsText {
+    const bare = this.#signs.strip(text);
+    return typeof bare === "string" ? this.#takesBare(bare, false) : bare;
+  }
+
+  assumptions(): Assumption[] {
+    return this.#signs.assumptions.all;
+  }
+
+  #takesBare(value: Value, noisyNumbers: boolean): boolean | KeptAsText {
     if (typeof value !== "string") return this.#note(this.#traitsOfTyped(value, noisyNumbers), value);
     const traits = traitsOfPlainText(value);
     const isClear = traits !== 0 && (this.#mark === "point" || (traits & FRACTION) === 0);
     return isClear ? this.#note(traits, value) : this.#takesText(value);
   }
 
-  conclude(columnName: string): Typing | KeptAsText | undefined {
+  conclude(columnName: string, hasAssumed: boolean): Typing | KeptAsText | undefined {
+    if (this.#mark === undefined) this.#assumeMarkOfCurrency();
+    const typing = this.#concludeBare(columnName);
+    if (!this.#signs.areSafeToDrop(this.#hasBare, this.#has(FRACTION | NEGATIVE))) return undefined;
+    // Alone, `555 123 456` is likely a telephone number. Among marks it may well be a figure.
+    if (typing === undefined && hasAssumed && this.#grouped !== undefined && !this.#has(SCIENTIFIC)) {
+      const flag = flagsOf(DECIMAL_MARK);
+      return new KeptAsText(this.#grouped, `may be a code; ${flag} makes it a number`, flag);
+    }
+    if (typing === undefined || typing instanceof KeptAsText) return typing;
+    return this.#signs.isPercent ? { ...typing, bareNumber: false } : typing;
+  }
+
+  #assumeMarkOfCurrency(): void {
+    const example = this.#ambiguous.get(",");
+    if (!example || this.#ambiguous.has(".") || !this.#signs.impliesDecimalPoint) return;
+    this.#mark = "point";
+    this.#signs.assumptions.add(
+      { cause: `the comma in "${example.value}"`, effect: "is taken to separate thousands" },
+      String(example.value),
+    );
+  }
+
+  #concludeBare(columnName: string): Typing | KeptAsText | undefined {
     for (const kept of this.#ambiguous.values()) {
       if (this.#mark === undefined) return kept;
       this.#traits |= traitsOfText(String(kept.value), this.#mark);
@@ -66,9 +111,11 @@ export class NumberGuess implements Guess {
     this.#mark = this.#parser.spelling?.().decimal;
     if (result instanceof ValueProblem && result.scope === "conflict") return new KeptAsText(text, result.message);
     if (result instanceof ValueProblem && result.scope === "ambiguous") {
+      if (traitsOfText(text, "point") === 0) return false;
       const sign = /[.,]/.exec(text)?.[0];
-      if (!this.#ambiguous.has(sign)) this.#ambiguous.set(sign, new KeptAsText(text, result.message));
-      return traitsOfText(text, "point") !== 0;
+      if (!this.#ambiguous.has(sign))
+        this.#ambiguous.set(sign, new KeptAsText(text, result.message, flagsOf(DECIMAL_MARK)));
+      return true;
     }
     if (result instanceof ValueProblem && result.code !== "inexact") return false;
     return this.#note(traitsOfText(text, this.#mark ?? "point"), text);
@@ -92,6 +139,7 @@ export class NumberGuess implements Guess {
 
   #note(traits: number, value: Value): boolean {
     if ((traits & ~this.#traits & (TRAILING_ZERO | TENTH_RELEASE)) !== 0) this.#withZero = String(value);
+    if ((traits & CODE_LIKE) !== 0) this.#grouped ??= String(value);
     this.#traits |= traits;
     return traits !== 0;
   }
@@ -102,14 +150,15 @@ export class NumberGuess implements Guess {
 
   /** Amounts that keep a trailing zero all have the same number of places; `1.9` beside `1.10` is something else. */
   #looksLikeVersions(columnName: string): boolean {
-    if (CODE_WORDS.has(wordsOf(columnName).at(-1) ?? "")) return true;
+    if (this.#signs.hasUnit) return false;
+    if (namesCodes(columnName)) return true;
     return this.#has(TENTH_RELEASE) && this.#has(ONE_PLACE) && !this.#has(NO_VERSION);
   }
 
   #type(): "integer" | "number" | "decimal" | undefined {
     if (!this.#has(FRACTION)) {
-      const isStatedGrouping = this.stated !== undefined && !this.#has(SCIENTIFIC);
-      return this.#has(CODE_LIKE) && !isStatedGrouping ? undefined : "integer";
+      const isGrouping = (this.stated !== undefined || this.#signs.hasUnit) && !this.#has(SCIENTIFIC);
+      return this.#has(CODE_LIKE) && !isGrouping ? undefined : "integer";
     }
     if (!this.#has(PRECISE) && !this.#hasLongInteger) return "number";
     return this.#has(SCIENTIFIC) ? undefined : "decimal";

@@ -21,6 +21,7 @@ export const ONE_PLACE = 1 << 7;
 export const TENTH_RELEASE = 1 << 8;
 /** Negative, or with too many digits for a version or a section. */
 export const NO_VERSION = 1 << 9;
+export const NEGATIVE = 1 << 10;
 
 /** Whole numbers that are longer are codes, such as those of cards and parcels. */
 const MOST_DIGITS = 15;
@@ -39,6 +40,7 @@ export function traitsOfText(text: string, mark: DecimalMark): number {
   const size = traitsOfNumeral(`${whole || "0"}.${fraction || "0"}${exponent}`);
   if (size === 0) return 0;
   let traits = size | placeTraits(text, whole.length, fraction.length, sign !== "" || exponent !== "");
+  if (sign !== "") traits |= NEGATIVE;
   if (exponent !== "") traits |= SCIENTIFIC | (fraction === "" && !/[+-]/.test(exponent) ? CODE_LIKE : FRACTION);
   if (/[\s.]/.test(grouped)) traits |= CODE_LIKE;
   if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(text.slice(sign?.length))) traits |= TWO_WAY;
@@ -82,5 +84,5 @@ export function traitsOfPlainText(text: string): number {
   const startsWithZero = text.charCodeAt(start) === ZERO;
   if (wholeDigits === 0 || wholeDigits + places > MOST_DIGITS || (startsWithZero && wholeDigits > 1)) return 0;
   const twoWay = places === 3 && wholeDigits <= 3 && !startsWithZero ? TWO_WAY : 0;
-  return NUMBER | twoWay | placeTraits(text, wholeDigits, places, start === 1);
+  return NUMBER | twoWay | (start === 1 ? NEGATIVE : 0) | placeTraits(text, wholeDigits, places, start === 1);
 }

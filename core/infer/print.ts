@@ -1,12 +1,13 @@
 import type { ModelDefinition } from "../model/definition.js";
+import { type AssumptionsByField, describeAssumption } from "./assumption.js";
 
 const WORDS = /^[\p{L}_][\p{L}\p{N}_ -]*$/u;
 /** Tools that still read YAML 1.1 take these for booleans. */
 const OLD_BOOLEAN = /^(?:y|n|yes|no|on|off)$/i;
 
-/** A model as YAML, with one line for each field. */
-export async function printModel(definition: ModelDefinition): Promise<string> {
-  const { Document, visit } = await import("yaml");
+/** A model as YAML, with one line for each field, under a comment on each thing that it assumes. */
+export async function printModel(definition: ModelDefinition, assumptions?: AssumptionsByField): Promise<string> {
+  const { Document, isMap, visit } = await import("yaml");
   const document = new Document(definition, { aliasDuplicateObjects: false });
   visit(document, {
     Collection(_role, node): void {
@@ -17,5 +18,10 @@ export async function printModel(definition: ModelDefinition): Promise<string> {
       if (!WORDS.test(node.value) || OLD_BOOLEAN.test(node.value)) node.type = "QUOTE_DOUBLE";
     },
   });
+  for (const [index, { name }] of definition.fields.entries()) {
+    const node = document.getIn(["fields", index]);
+    const lines = assumptions?.get(name)?.map((assumption) => ` ${describeAssumption(assumption)}`);
+    if (lines && isMap(node)) node.commentBefore = lines.join("\n");
+  }
   return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
 }

@@ -41,11 +41,7 @@ describe("a column's type", () => {
     ["0E12", "1.5"],
     ["1e5", "12"],
     ["1.", "2."],
-    ["1", "NA"],
-    ["1.5", "NaN"],
-    ["$5", "$6"],
     ["(12)"],
-    ["5%"],
     ["Y", "N"],
     ["T", "F"],
     [" ", null],
@@ -55,7 +51,6 @@ describe("a column's type", () => {
     ["2026-02-30"],
     ["2026-05-03", "20260503"],
     ["2026.1.2"],
-    ["03/05/26"],
     ["12:30"],
     ["24:00:00"],
     ["2026-05-03T10:15:00Z", "2026-05-03T10:15:00"],
@@ -65,6 +60,16 @@ describe("a column's type", () => {
   ])("is text for %o", async (...values) => {
     expect(await inferColumn(values)).toMatchObject({ typing: { type: "string" }, warnings: [] });
   });
+
+  it.each([["1", "NA"], ["1.5", "NaN"], ["$5", "$6"], ["5%"], ["03/05/26"]])(
+    "is text, with a notice, for %o",
+    async (...values) => {
+      expect(await inferColumn(values)).toMatchObject({
+        typing: { type: "string" },
+        warnings: [{ code: "could-be-typed" }],
+      });
+    },
+  );
 
   it.each([
     [["03/05/2026", "04/06/2026"], {}, "--date-order dmy"],

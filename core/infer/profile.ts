@@ -1,23 +1,37 @@
 import { arraysOf } from "../contracts/rows.js";
-import type { Spelling } from "../convert/converter.js";
 import { DataError, type Problem } from "../errors.js";
 import { toJson } from "../json.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { type Assumption, type AssumptionsByField, assumptionWarnings, inferNotice } from "./assumption.js";
+import type { Conclusion } from "./column-profile.js";
 import { type Column, Columns } from "./columns.js";
+import type { GuessSettings } from "./guess.js";
 import { ShapeProfile } from "./shape-profile.js";
 import { KeyFinder } from "./suggest-key.js";
 import { PointFinder } from "./suggest-point.js";
 
-/** Sees every batch of every source, and gives a model that takes all of their values unchanged. */
+export interface ProfileOptions extends GuessSettings {
+  /** Also looks for a key and a point, which a load should not add unasked. */
+  readonly suggest?: boolean;
+  /** The names of the columns to attend to, if not all. */
+  readonly only?: ReadonlySet<string>;
+}
+
+export interface Inferred {
+  readonly definition: ModelDefinition;
+  readonly warnings: readonly Problem[];
+  readonly assumptions: AssumptionsByField;
+}
+
+/** Sees every batch of every source, and gives a model that takes all of their values. */
 export class Profile {
   readonly #columns: Columns;
   readonly #finders: { key: KeyFinder; point: PointFinder } | undefined;
   /** The likely reason, if no column is ever seen. */
   #unreadable: Problem | undefined;
 
-  /** With `suggest`, it also looks for a key and a point, which a load should not add unasked. */
-  constructor(options: Spelling & { readonly suggest?: boolean; readonly only?: ReadonlySet<string> }) {
+  constructor(private readonly options: ProfileOptions) {
     this.#columns = new Columns(options, options.only);
     this.#finders = options.suggest ? { key: new KeyFinder(), point: new PointFinder() } : undefined;
   }
@@ -40,26 +54,33 @@ export class Profile {
     this.#finders.point.add(rows, columns);
   }
 
-  async model(): Promise<{ definition: ModelDefinition; warnings: Problem[] }> {
+  async model(): Promise<Inferred> {
     const fields = new Map<Column, FieldDefinition>();
     const warnings: Problem[] = [];
+    const assumed = new Map<string, readonly Assumption[]>();
+    const flags = new Set<string>();
     for (const [column, { name, ...source }] of this.#columns.named()) {
-      const { typing, kept } = column.shapes
+      const { typing, kept, assumptions }: Conclusion = column.shapes
         ? { typing: await column.shapes.conclude() }
-        : column.profile.conclude(name);
+        : column.profile.conclude();
       fields.set(column, { name, ...typing, ...source });
-      if (kept === undefined) continue;
+      if (assumptions) assumed.set(name, assumptions);
+      if (assumptions && kept?.flag) flags.add(kept.flag);
+      if (assumptions || kept === undefined) continue;
       const message = `the column is kept as text, since ${toJson(kept.value)} ${kept.reason}`;
       warnings.push({ code: "kept-as-text", field: name, message });
     }
     if (fields.size === 0) throw noColumns(this.#unreadable);
-    const key = this.#finders?.key.suggest(fields);
+    const key = this.#finders?.key.suggest(fields, assumed);
     const point = this.#finders?.point.suggest(fields);
+    const { infer, missing } = this.options;
     const definition = {
       fields: point ? [...fields.values(), point] : [...fields.values()],
       ...(key !== undefined && { primaryKey: [key] }),
+      ...(missing && { missingValues: [...new Set(["", ...missing])] }),
     };
-    return { definition, warnings };
+    warnings.push(...(infer ? assumptionWarnings(assumed) : inferNotice(assumed, flags)));
+    return { definition, warnings, assumptions: assumed };
   }
 }
 

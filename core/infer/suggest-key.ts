@@ -1,7 +1,7 @@
 import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { FieldDefinition } from "../model/definition.js";
-import { filled } from "./column-profile.js";
+import type { AssumptionsByField } from "./assumption.js";
 import type { Column } from "./columns.js";
 import { wordsOf } from "./name-words.js";
 
@@ -21,15 +21,17 @@ export class KeyFinder {
     this.#rows += rows.length;
     for (const [column, values] of this.#candidates) {
       const index = columns.indexOf(column);
-      if (!rows.every((row) => values.add(filled(row[index])))) this.#candidates.delete(column);
+      if (!rows.every((row) => values.add(column.profile.filled(row[index])))) this.#candidates.delete(column);
     }
   }
 
-  suggest(fields: ReadonlyMap<Column, FieldDefinition>): string | undefined {
+  suggest(fields: ReadonlyMap<Column, FieldDefinition>, assumed: AssumptionsByField): string | undefined {
     if (this.#rows < 2) return undefined;
     for (const [column, values] of this.#candidates ?? []) {
       const field = fields.get(column);
-      if ((field?.type === "integer" || field?.type === "string") && values.areDistinct()) return field.name;
+      // Marks become null, and "$5" is the same key as "5".
+      if (field === undefined || assumed.has(field.name)) continue;
+      if ((field.type === "integer" || field.type === "string") && values.areDistinct()) return field.name;
     }
     return undefined;
   }

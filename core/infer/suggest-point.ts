@@ -3,7 +3,6 @@ import type { Value } from "../contracts/values.js";
 import { WGS_84 } from "../geometry/shape.js";
 import type { FieldDefinition } from "../model/definition.js";
 import { distinctNames, foldName } from "../names.js";
-import { filled } from "./column-profile.js";
 import type { Column } from "./columns.js";
 import { wordsOf } from "./name-words.js";
 
@@ -24,6 +23,8 @@ export class PointFinder {
     this.#hasLooked = true;
     if (this.#pair === undefined) return;
     const [x, y] = [columns.indexOf(this.#pair.x), columns.indexOf(this.#pair.y)];
+    // The columns of one profile have the same missing values.
+    const { filled } = this.#pair.x.profile;
     if (!rows.every((row) => this.#isPlace(filled(row[x]), filled(row[y])))) this.#pair = undefined;
   }
 

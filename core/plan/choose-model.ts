@@ -6,6 +6,7 @@ import { completeGeometry } from "./geometry-fields.js";
 import { inferModel } from "./inferred-model.js";
 import type { Request } from "./request.js";
 import { modelFor } from "./table-model.js";
+import { withValueOptions } from "./value-options.js";
 
 /** The given model, else the existing table, else what the data shows; with nothing left open. */
 export async function completeModel(
@@ -13,8 +14,12 @@ export async function completeModel(
   tables: readonly SourceTable[],
   existing?: ExistingTable,
 ): Promise<CheckedModel> {
-  const model =
+  const chosen =
     given ?? (await resolveModel(await (existing ? modelFor(existing, tables, run) : inferModel(tables, run))));
+  let model = withValueOptions(chosen, run.options);
+  if (run.options.infer && (given || existing)) {
+    model = await (await import("./infer-spellings.js")).inferSpellings(model, tables, run);
+  }
   const unknownFields = run.options.select && model.unknownFields === "refuse" ? "ignore" : model.unknownFields;
   const isField = (name: string): boolean => model.fields.some((field) => field.name === name);
   // A key may name its own table, whose rows are not all there yet.

@@ -3,6 +3,7 @@ import type { ReadSettings } from "../contracts/reader.js";
 import type { Progress, Rejection } from "../contracts/result.js";
 import type { Column } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
+import { zoneNamed } from "../convert/time-zone.js";
 import type { Problem } from "../errors.js";
 import type { ModelDefinition } from "../model/definition.js";
 import {
@@ -32,6 +33,16 @@ const FIELDS: OptionType<readonly string[]> = {
   parse: (name) => [name],
   several: "commas",
 };
+const TEXTS: OptionType<readonly string[]> = {
+  ...optionType("a list of one or more texts", (list) => Array.isArray(list) && areTexts(list)),
+  parse: (text) => [text],
+  several: "repeated",
+};
+const ZONE: OptionType<string> = {
+  ...TEXT,
+  expected: "a time zone such as UTC, +02:00 or Europe/Oslo",
+  allows: (name) => zoneNamed(name) !== undefined,
+};
 const GLOBS = optionType<string | readonly string[]>("text, or a list of one or more texts", (globs) =>
   areTexts([globs].flat()),
 );
@@ -56,6 +67,8 @@ export const OPTIONS = {
   to: option(LOAD, TEXT),
   /** A definition, or the path of a YAML, JSON, JavaScript or TypeScript file. */
   model: option(LOAD, MODEL, "--model <file>", "a YAML, JSON, JS or TS model (default: the table, else inferred)"),
+  /** Loads with the model that `infer` gives. Beside a model or a table, it only works out how values are written. */
+  infer: option(LOAD, BOOLEAN, "--infer", "use the model that infer prints, which reads .., $5, 5% and 2/11/26"),
   table: option(LOAD, NAME, "--table <name>", "the table (default: the model's name, else the first file's)"),
   mode: option(LOAD, oneOf("append", "replace", "upsert"), "--mode <mode>", "(default: append)"),
   /** How many rows may be rejected before the whole load is refused. The default is 0. */
@@ -99,6 +112,10 @@ export const OPTIONS = {
   records: option(READER, TEXT, "--records <path>", "the dotted path of the records in JSON or XML"),
   dateOrder: option(READING, oneOf("dmy", "mdy", "ymd"), "--date-order <order>", "how 03/05/2026 is read"),
   decimal: option(READING, oneOf("point", "comma"), "--decimal <mark>", "how 1,234 is read"),
+  /** Texts that mean no value, in every field, besides those that the model names. */
+  missing: option(READING, TEXTS, "--missing <text>", "a text that means no value; may be repeated"),
+  /** The zone of datetimes that carry none, for the fields that state none. */
+  timezone: option(READING, ZONE, "--timezone <zone>", "the zone of datetimes that carry none, such as Europe/Oslo"),
   /** The coordinate system of the source's shapes or coordinates. It overrides the file and the model. */
   sourceCrs: option(READING, TEXT, "--source-crs <crs>", "the system of the file's coordinates, such as EPSG:25832"),
   /** Plugins' options and limits, as `-o key=value` sets them. */

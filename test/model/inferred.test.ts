@@ -19,7 +19,7 @@ const records = fc.uniqueArray(names, { minLength: 1, maxLength: 4 }).chain((key
   return fc.array(record, { minLength: 1, maxLength: 3 });
 });
 
-it("prints a model that takes the files it came from, and every value in them", async () => {
+it("prints a model that takes the files it came from, and accounts for every value in them", async () => {
   const folder = scratch();
   const model = join(folder, "model.yaml");
   const isFilled = (value) => value !== null && value !== "" && !(typeof value === "string" && value.trim() === "");
@@ -38,7 +38,9 @@ it("prints a model that takes the files it came from, and every value in them", 
         for (const field of inferred.model.fields) if (field.point) delete row[field.name];
         rows.push(row);
       }
-      expect(countValues(rows)).toBe(countValues(tables.flat()));
+      const marks = [...inferred.yaml.matchAll(/^ +# the mark .* \((\d+) values?\)$/gm)];
+      const madeNull = marks.reduce((sum, [, count]) => sum + Number(count), 0);
+      expect(countValues(rows) + madeNull).toBe(countValues(tables.flat()));
     }),
     { seed: 4, numRuns: 200 },
   );

@@ -90,12 +90,12 @@ export function hasOffset(timeOrDatetime: string): boolean {
 }
 
 export const LACKS_OFFSET: ValueProblem = storeLimit(
-  "has no UTC offset, and its column holds values that have one; the field's `timezone` key gives it one",
+  "has no UTC offset, and its column holds values that have one; --timezone or the field's `timezone` key gives it one",
 );
 
 export const HAS_OFFSET: ValueProblem = storeLimit(
   "has a UTC offset, and its column holds values that have none; " +
-    "for a new column, the field's `timezone` key gives every value one",
+    "for a new column, --timezone or the field's `timezone` key gives every value one",
 );
 
 /** Whether a shape has neither Z nor M. */

@@ -69,7 +69,8 @@ export class Encoder {
 
   #warnOfDate(cell: Cell, instant: number, { name, precision }: LayerField): void {
     if (!this.layer.datesInUnknownTimezone && !hasOffset(toText(cell))) {
-      const message = "values without a UTC offset are stored as UTC; a datetime field's `timezone` names another zone";
+      const message =
+        "values without a UTC offset are stored as UTC; --timezone or a field's `timezone` names another zone";
       this.context.warn({ code: "taken-as-utc", field: name, message });
     }
     if (instant % 1000 !== 0 && !precision) {

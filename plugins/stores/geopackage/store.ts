@@ -48,7 +48,7 @@ function geopackageFlavor(connection: Connection, request: LoadRequest): Flavor 
     warned.add(field);
     const message =
       "GeoPackage defines a datetime as UTC to the millisecond. Values that are not are stored as they are, which GDAL " +
-      "and QGIS read but other programs may take for UTC or round. Give the field a timezone to supply a missing one.";
+      "and QGIS read but other programs may take for UTC or round. --timezone or the field's `timezone` adds a missing zone.";
     request.warn({ code: "datetime-not-utc", message, field, value });
   };
 
