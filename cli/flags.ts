@@ -3,10 +3,10 @@ import { entriesIn, type Input, OPTIONS, type OptionTable, type ReadOptions } fr
 import { DAEMON_OPTIONS } from "./config/config.js";
 import { interruptSignal } from "./interrupt.js";
 import { type PluginFlags, registryFrom } from "./outside-plugins.js";
-import { sayWarning } from "./terminal/problems.js";
+import { warningList } from "./terminal/warnings.js";
 
 /** Each flag's value is under the name of its option. */
-export type Flags<Options> = Options & PluginFlags & { readonly json?: boolean };
+export type Flags<Options> = Options & PluginFlags & { readonly json?: boolean; readonly allWarnings?: boolean };
 
 const GATHERERS = {
   commas: (list: string): string[] => list.split(",").map((name) => name.trim()),
@@ -35,14 +35,18 @@ export function addPluginFlags(command: Command): Command {
 }
 
 export function addReadingFlags(command: Command): Command {
-  const { options: _amongPlugins, ...table } = entriesIn(OPTIONS, "reading");
-  return addPluginFlags(addFlags(command.optionsGroup("Reading (each overrides a guess):"), table));
+  const { options: _amongPlugins, accept: _amongWarnings, ...table } = entriesIn(OPTIONS, "reading");
+  addFlags(command.optionsGroup("Reading (each overrides a guess):"), table);
+  addFlags(command.optionsGroup("Warnings:"), { accept: OPTIONS.accept });
+  return addPluginFlags(command.option("--all-warnings", "do not fold the routine ones on a terminal"));
 }
 
 /** The library's options for a command's flags, with warnings going to standard error. */
 export async function optionsFrom<Options extends ReadOptions>(flags: Flags<Options>): Promise<Options> {
-  const own = { json: undefined, plugins: undefined, config: undefined };
-  return { onWarning: sayWarning, ...flags, ...own, registry: await registryFrom(flags), signal: interruptSignal() };
+  if (flags.allWarnings) warningList.folds = false;
+  const own = { json: undefined, allWarnings: undefined, plugins: undefined, config: undefined };
+  const onWarning: ReadOptions["onWarning"] = (warning) => warningList.add(warning);
+  return { onWarning, ...flags, ...own, registry: await registryFrom(flags), signal: interruptSignal() };
 }
 
 export function inputFrom(files: readonly string[]): Input {

@@ -11,6 +11,7 @@ import { addWatch } from "./commands/watch.js";
 import { addWorker } from "./commands/worker.js";
 import { EXIT, fail } from "./failure.js";
 import { printable, stopQuietlyOnClosedPipe } from "./terminal/output.js";
+import { warningList } from "./terminal/warnings.js";
 import { packageVersion } from "./version.js";
 
 const HELP = `
@@ -33,7 +34,7 @@ for (const add of [addLoad, addCheck, addRead, addInspect, addInfer, addWatch, a
 
 stopQuietlyOnClosedPipe();
 try {
-  await program.parseAsync();
+  await program.parseAsync().finally(() => warningList.sayRoutine());
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   else fail(error);

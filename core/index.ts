@@ -36,3 +36,4 @@ export { escapeRegExp } from "./regexp.js";
 export { assertHasMode, type Registry, storeFor } from "./registry.js";
 export { resolveModel } from "./resolve/resolve.js";
 export { TEXT_OPTIONS } from "./text/nul-tail.js";
+export { isRoutine, WARNING_CODES } from "./warning-codes.js";

@@ -72,8 +72,13 @@ export function storeFor({ stores }: Registry, target: string): Store {
   });
 }
 
-export function assertHasMode({ name, modes = ["append"] }: Store, mode: Mode): void {
-  if (modes.includes(mode)) return;
-  const hint = `Its modes are ${modes.join(", ")}.`;
-  throw new UsageError("unsupported-mode", `the ${name} store cannot ${mode}`, { hint });
+export function assertHasMode({ name, modes = ["append"], recreates }: Store, mode: Mode, recreate = false): void {
+  if (!modes.includes(mode)) {
+    const hint = `Its modes are ${modes.join(", ")}.`;
+    throw new UsageError("unsupported-mode", `the ${name} store cannot ${mode}`, { hint });
+  }
+  if (recreate && !recreates) {
+    const hint = "Leave out --recreate to replace the rows alone, or change the table with the store's own tools.";
+    throw new UsageError("unsupported-mode", `the ${name} store cannot drop a table and make it again`, { hint });
+  }
 }

@@ -5,6 +5,7 @@ import { assertKnownOptions, pluginOptions, resolveLimits } from "./plugin-optio
 import { redact } from "./redact.js";
 import type { Registry } from "./registry.js";
 import { Scope } from "./source/scope.js";
+import { isRoutine, unknownCodeWarnings } from "./warning-codes.js";
 
 export const MOST_PROBLEMS = 1000;
 
@@ -39,15 +40,16 @@ export interface RunOptions extends ReadSettings {
 /** What all the steps of one call of the library share. */
 export class Run<Options extends RunOptions = RunOptions> {
   readonly signal: AbortSignal;
-  readonly scope: Scope;
+  scope: Scope;
   readonly warnings: Problem[] = [];
+  readonly #accepted = new Set<string>();
   readonly #said = new Set<string>();
   readonly #answers: Promise<unknown>[] = [];
 
   constructor(
     readonly registry: Registry,
-    readonly options: Options,
-    readonly settings: ReadSettings,
+    public options: Options,
+    public settings: ReadSettings,
   ) {
     assertKnownOptions(registry, options.options);
     this.signal = options.signal ?? new AbortController().signal;
@@ -55,16 +57,37 @@ export class Run<Options extends RunOptions = RunOptions> {
     this.scope = new Scope(resolveLimits(options.options), this.signal);
   }
 
+  /** Takes other options. It must come before any input is opened, as their scope has other limits. */
+  configure(options: Options, settings: ReadSettings): void {
+    this.options = options;
+    this.settings = settings;
+    this.scope = new Scope(resolveLimits(options.options), this.signal);
+  }
+
+  /** From here on, warnings with these codes are not given. */
+  accept(codes: readonly string[]): void {
+    for (const code of codes) this.#accepted.add(code);
+    for (const warning of unknownCodeWarnings(codes)) this.warn(warning);
+  }
+
   /** A file may be read several times, so a warning that has been given is not given again. */
   warn(warning: Problem): void {
     const key = [warning.code, warning.file, warning.at, warning.field, warning.message].join("\n");
-    if (this.#said.has(key) || this.warnings.length >= MOST_PROBLEMS) return;
+    if (this.#accepted.has(warning.code) || this.#said.has(key) || !this.#makeRoomFor(warning)) return;
     this.#said.add(key);
     this.warnings.push(warning);
     const answer = Promise.resolve(this.options.onWarning?.(warning));
     // A failure is met in `warningsHandled`; until then it must not count as unhandled.
     answer.catch(() => {});
     this.#answers.push(answer);
+  }
+
+  /** Routine warnings from many files must not crowd out one that matters. */
+  #makeRoomFor({ code }: Problem): boolean {
+    if (this.warnings.length < MOST_PROBLEMS) return true;
+    const routine = isRoutine(code) ? -1 : this.warnings.findLastIndex((warning) => isRoutine(warning.code));
+    if (routine >= 0) this.warnings.splice(routine, 1);
+    return routine >= 0;
   }
 
   /** Waits for an asynchronous `onWarning`, and throws if it did. */

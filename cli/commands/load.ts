@@ -16,9 +16,10 @@ import { EXIT, failedResult } from "../failure.js";
 import { addFlags, addReadingFlags, examples, type Flags, inputFrom, optionsFrom } from "../flags.js";
 import { type Action, withReport } from "../load.js";
 import { printJson } from "../terminal/output.js";
-import { ProblemList, sayWarning } from "../terminal/problems.js";
+import { ProblemList } from "../terminal/problems.js";
 import { ProgressBar } from "../terminal/progress.js";
 import { saySummary } from "../terminal/summary.js";
+import { warningList } from "../terminal/warnings.js";
 
 export function addLoad(program: Command): void {
   const command = program
@@ -73,7 +74,7 @@ async function runLoad<Options extends CheckOptions>(
   const listeners: CheckOptions = {
     onWarning(warning): void {
       warnings.push(warning);
-      sayWarning(warning);
+      warningList.add(warning);
     },
     onReject: (rejection) => problems.add(rejection),
     onProgress: (state) => progress.update(state),
@@ -88,6 +89,7 @@ async function runLoad<Options extends CheckOptions>(
     throw error;
   } finally {
     progress.clear();
+    warningList.sayRoutine();
   }
   problems.say();
   saySummary(result, flags.to);

@@ -27,7 +27,7 @@ export async function checkRoutes({ routes, registry }: Settings): Promise<Route
   for (const [index, route] of routes.entries()) {
     assertNotPipe(route);
     await checkOptions(route, registry);
-    assertHasMode(storeFor(registry, route.to), route.mode ?? "append");
+    assertHasMode(storeFor(registry, route.to), route.mode ?? "append", route.recreate);
     const named = route.table ?? (route.model === undefined ? undefined : (await resolveModel(route.model)).name);
     const matches = matcherOf([route.match ?? "**"].flat());
     const target = withoutSecrets(route.to);

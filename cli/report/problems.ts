@@ -1,3 +1,4 @@
+import { isRoutine } from "#library";
 import { count, counted } from "../terminal/output.js";
 import type { Discretion } from "./discretion.js";
 import { html, type Markup } from "./html.js";
@@ -16,9 +17,11 @@ export interface Telling {
   readonly hasManyFiles: boolean;
 }
 
-/** One card for each cause, the commonest first. Warnings come without advice, as they ask for nothing. */
+/** One card for each cause, the commonest first and the routine last. Warnings come without advice, as they ask for nothing. */
 export function causeCards({ byCode }: Causes, tone: "bad" | "warn", telling: Telling): Markup {
-  const causes = [...byCode].sort(([, a], [, b]) => b.count - a.count);
+  const causes = [...byCode].sort(
+    ([one, a], [other, b]) => Number(isRoutine(one)) - Number(isRoutine(other)) || b.count - a.count,
+  );
   const cards = causes.slice(0, MOST_CAUSES).map(([code, cause]) => {
     const { title, advice } = wordingOf(code);
     return html`<li class="card cause ${tone}">

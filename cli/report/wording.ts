@@ -54,6 +54,7 @@ const WORDINGS: readonly (readonly [codes: string, title: string, advice?: strin
   ["source-changed", "The file changed while it was read", "Send it again once it is saved and closed."],
   ["no-rows", "There are no rows", "Check that this is the right file."],
   ["parts-left-out files-left-out shape-left-out data-left-out fid-left-out", "Something was left out"],
+  ["cut-name", "A column's name may be cut short"],
   ["already-loaded", "This was loaded before"],
   ["format-guessed", "The file is not of the kind that its name says"],
 ];

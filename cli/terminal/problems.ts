@@ -15,10 +15,6 @@ export function problemLine({ file, at, field, value, message }: Problem): strin
   return printable([place, field, reason].filter(Boolean).join(": "));
 }
 
-export function sayWarning(warning: Problem): void {
-  say(`${paint("yellow", "warning:")} ${problemLine(warning)}`);
-}
-
 interface Group {
   count: number;
   readonly examples: Problem[];
@@ -54,6 +50,6 @@ export class ProblemList {
       for (const example of group.examples) say(`  ${problemLine(example)}`);
     }
     if (groups.length > MOST_GROUPS)
-      say(`and ${groups.length - MOST_GROUPS} more kinds; --rejects FILE keeps them all`);
+      say(`and ${groups.length - MOST_GROUPS} more kinds; \`tablift check\` with --rejects FILE keeps them all`);
   }
 }

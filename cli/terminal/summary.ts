@@ -13,5 +13,8 @@ export function saySummary(result: LoadResult, target: string | undefined): void
   const counts = `read ${count(read)}, loaded ${count(loaded)}, rejected ${count(rejected)}, skipped ${count(skipped)}`;
   say(status === "already-loaded" ? `${headlines[status]}.` : `${headlines[status]} (${counts}).`);
   if (rejects) say(`The rejected rows are in ${printable(rejects)}, which loads as it is once they are corrected.`);
-  if (status === "refused") say(`To take the good rows and set the others aside, use --max-rejects ${rejected}.`);
+  if (status === "refused" && rejected < read) {
+    say(`To take the good rows and set the others aside, use --max-rejects ${rejected}.`);
+  }
+  if (result.hint) say(printable(result.hint));
 }

@@ -7,6 +7,7 @@ import type { RejectsFile } from "../load/rejects-file.js";
 import { Tally } from "../load/tally.js";
 import { type LoadHooks, Target } from "../load/target.js";
 import { toWriteBatch } from "../load/write-batch.js";
+import { refusalHint, rerunHint } from "../plan/cures.js";
 import { makePlan } from "../plan/make-plan.js";
 import type { CheckOptions, LoadOptions } from "../plan/options.js";
 import type { Plan } from "../plan/plan.js";
@@ -32,7 +33,7 @@ export async function check(input: Input, options: CheckOptions, registry: Regis
 }
 
 async function execute(input: Input, run: LoadRun, dryRun: boolean, hooks: LoadHooks): Promise<LoadResult> {
-  const { to, mode = "append", ledger = true } = run.options;
+  const { to, mode = "append", recreate, ledger = true } = run.options;
   const store = to === undefined ? undefined : storeFor(run.registry, to);
   await store?.warmUp?.();
   const request = await openRequest(input, run, to);
@@ -42,7 +43,7 @@ async function execute(input: Input, run: LoadRun, dryRun: boolean, hooks: LoadH
     const { tally, rejectsPath } = await takeRows(plan, undefined, rejects);
     return tally.result(tally.hasTooManyRejects ? "refused" : "valid", request.table, rejectsPath);
   }
-  const transaction = { ...run.contextFor(store), target: to, mode, ledger, dryRun };
+  const transaction = { ...run.contextFor(store), target: to, mode, recreate, ledger, dryRun };
   const target = new Target(store, transaction, request.table, hooks);
   const result = await transact(request, target, rejects, dryRun).catch(async (error: unknown) => {
     // The first failure is the one to report, and a store that cannot be reached rolls back by itself.
@@ -65,13 +66,14 @@ async function transact(
   const chosen = model && (await openTables(request, model));
   await target.begin();
   const candidates = chosen ?? (await openTables(request, target.existing && (await tableModel(target.existing))));
-  const hashes = await freshTables(candidates, target, run);
+  const hashes = await freshTables(candidates, target, request);
   if (hashes.size === 0) return new Tally(run).result("already-loaded", table);
 
   const plan = await makePlan(request, [...hashes.keys()], target);
   await target.call(() => target.writer.prepare(plan.schema));
   const { tally, rejectsPath } = await takeRows(plan, target, rejects);
-  if (tally.hasTooManyRejects) return tally.result("refused", table, rejectsPath);
+  if (tally.hasTooManyRejects)
+    return withHint(tally.result("refused", table, rejectsPath), refusalHint(target, run, tally.total.good));
   if (target.mode === "replace" && tally.total.good === 0 && !run.options.force) {
     const details = { file: plan.tables[0]?.file, hint: "To empty the table on purpose, use --force." };
     throw new DataError("no-rows", "there are no rows to replace the table's with", details);
@@ -82,7 +84,11 @@ async function transact(
   await run.warningsHandled();
   run.signal.throwIfAborted();
   await target.commit(ledgerEntries(hashes, target, plan.model, tally));
-  return tally.result("loaded", table, rejectsPath);
+  return withHint(tally.result("loaded", table, rejectsPath), rerunHint(target, run));
+}
+
+function withHint(result: LoadResult, hint: string | undefined): LoadResult {
+  return hint === undefined ? result : { ...result, hint };
 }
 
 /** The end of the pipeline for `load` and `check`: good rows go to `onRows`, and bad ones to the rejects file. */

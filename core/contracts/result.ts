@@ -38,4 +38,6 @@ export interface LoadResult {
   readonly errors: readonly Problem[];
   /** The rejects file, if one was written. */
   readonly rejects?: string;
+  /** What to run if the file, or the one that made the table, was read in the wrong way. */
+  readonly hint?: string;
 }

@@ -32,6 +32,11 @@ export interface StoreContext extends PluginContext {
 
 export interface TransactionRequest extends StoreContext {
   readonly mode: Mode;
+  /**
+   * Only in a replace, and only for a store that `recreates`. The writer has no `existing`, and its `prepare` drops the
+   * table before it makes it. It refuses if anything else depends on the table.
+   */
+  readonly recreate?: boolean;
   /** False under `--no-ledger`: no ledger is made and no entry added, but entries whose rows are gone are voided. */
   readonly ledger: boolean;
   /** A check: the load will end in `abort`. */
@@ -106,6 +111,8 @@ export interface StoreDescriptor extends PluginDescriptor {
   readonly targets?: readonly string[];
   /** The default is append alone. */
   readonly modes?: readonly Mode[];
+  /** It honours a request's `recreate`. The default is that such a load is refused. */
+  readonly recreates?: boolean;
   /** The default is all of them. */
   readonly types?: readonly Column["type"][];
   /**

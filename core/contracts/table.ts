@@ -69,4 +69,6 @@ export interface ExistingColumn extends Column {
 export interface ExistingTable extends TableSchema<ExistingColumn> {
   /** The store refuses a row that repeats one of the plan's keys, though the table has no such key. */
   readonly checksKeys?: boolean;
+  /** The target is this one table, and a load can neither add columns to it nor make another. */
+  readonly fixedColumns?: boolean;
 }

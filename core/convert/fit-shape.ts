@@ -2,13 +2,16 @@ import type { Dimensions, Geometry, GeometrySpec, Position } from "../contracts/
 import { dimensionsOf, membersOf, pathsOf, withMeasures } from "../geometry/shape.js";
 import { ValueProblem } from "./converter.js";
 
-/** A well-formed shape as the type that a column holds, or what is wrong with it. */
-export function fitShape(geometry: Geometry, spec: GeometrySpec): Geometry | ValueProblem {
+/**
+ * A well-formed shape as the type that a column holds, or what is wrong with it.
+ * @param fixed What an existing table's column demands, which no model can change.
+ */
+export function fitShape(geometry: Geometry, spec: GeometrySpec, fixed?: GeometrySpec): Geometry | ValueProblem {
   const fitted = spec.type === "Geometry" || spec.type === geometry.type ? geometry : recast(geometry, spec);
-  if (fitted === undefined) return wrongType(geometry, spec);
+  if (fitted === undefined) return wrongType(geometry, spec, fixed);
   const dimensions = dimensionsOf(fitted);
   if (dimensions === undefined) return fitted;
-  if (spec.dimensions !== undefined && dimensions !== spec.dimensions) return wrongDimensions(dimensions, spec);
+  if (spec.dimensions !== undefined && dimensions !== spec.dimensions) return wrongDimensions(dimensions, spec, fixed);
   return numberProblem(fitted, dimensions) ?? pathProblem(fitted) ?? fitted;
 }
 
@@ -25,13 +28,16 @@ function recast(geometry: Geometry, { type }: GeometrySpec): Geometry | undefine
   return members.length === 1 && only?.type === type ? withMeasures(only, geometry.measured) : undefined;
 }
 
-function wrongType({ type }: Geometry, spec: GeometrySpec): ValueProblem {
-  const cure = type === `Multi${spec.type}` ? `; set geometryType: ${type} to take both` : "";
+function wrongType({ type }: Geometry, spec: GeometrySpec, fixed: GeometrySpec | undefined): ValueProblem {
+  const widen = type === `Multi${spec.type}` ? `; set geometryType: ${type} to take both` : "";
+  const cure = fixed?.type === spec.type ? ", which the table's column holds" : widen;
   return new ValueProblem("geometry-type", `is a ${type}, not a ${spec.type}${cure}`);
 }
 
-function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec): ValueProblem {
-  const cure = `set geometryType: ${spec.type}${dimensions.slice(2)} to take it`;
+function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec, fixed: GeometrySpec | undefined): ValueProblem {
+  const cure = fixed?.dimensions
+    ? `the table's column takes no others, so export the shapes with ${fixed.dimensions} coordinates`
+    : `set geometryType: ${spec.type}${dimensions.slice(2)} to take it`;
   return new ValueProblem("geometry-dimensions", `has ${dimensions} coordinates, not ${spec.dimensions}; ${cure}`);
 }
 

@@ -14,7 +14,7 @@ import { compilePreparation } from "./prepare.js";
 export async function compileGeometry(field: Field, context: ConvertContext): Promise<Converter> {
   if (field.crs !== undefined && context.sourceCrs === undefined) {
     throw new DataError("unknown-source-crs", `the shapes for "${field.name}" are in an unknown coordinate system`, {
-      hint: `Name it with --source-crs. If they are already in the field's system, that is --source-crs ${systemOf(field.crs).crs.code ?? "WKT"}.`,
+      hint: `Name it with --source-crs. If they are already in the field's system, that is --source-crs ${systemOf(field.crs).crs.code ?? "with that system's WKT"}.`,
     });
   }
   return new GeometryConverter(field, context);
@@ -56,7 +56,7 @@ class GeometryConverter implements Converter {
     if (present === null) return this.field.constraints.required ? REQUIRED : null;
     try {
       const { geometry, crs } = parseShape(present);
-      const fitted = fitShape(geometry, this.#spec);
+      const fitted = fitShape(geometry, this.#spec, this.field.tableGeometry);
       return fitted instanceof ValueProblem ? fitted : this.#place(fitted, crs);
     } catch (error) {
       if (!(error instanceof TabliftError)) throw error;

@@ -85,7 +85,7 @@ export class Profile {
 }
 
 function noColumns(reason: Problem | undefined): DataError {
-  const hint = "Check the input with `tablift inspect`, or give a model with --model.";
+  const hint = "Check the input with `tablift inspect`, or write a model and load with --model FILE.";
   return new DataError("no-columns", "the input has no columns to make a table from", {
     hint,
     problems: reason && [reason],

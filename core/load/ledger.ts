@@ -1,16 +1,19 @@
 import { basename } from "node:path";
 import type { LedgerEntry } from "../contracts/store.js";
 import type { CheckedModel } from "../model/model.js";
-import type { LoadRun } from "../plan/start-run.js";
+import { hasReadingOptions, startOver } from "../plan/cures.js";
+import type { Request } from "../plan/request.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Tally } from "./tally.js";
 import type { Target } from "./target.js";
+
+const FORCE = "--force loads it again, so that its rows are there twice";
 
 /** The tables that are to be loaded, with their hashes: in an append, those whose content has not been already. */
 export async function freshTables(
   tables: readonly SourceTable[],
   target: Target,
-  run: LoadRun,
+  { run, model }: Request,
 ): Promise<Map<SourceTable, string | undefined>> {
   const { ledger = true, force = false, onDuplicate } = run.options;
   if (!ledger || !target.writer.findLoad) return new Map(tables.map((table) => [table, undefined]));
@@ -20,16 +23,20 @@ export async function freshTables(
   async function earlierLoadOf(hash: string): Promise<string | undefined> {
     // Where the last row wins, a file that comes again overrules those between.
     const twin = onDuplicate === "last" ? undefined : firstWith.get(hash);
-    if (twin) return `is in this load as ${twin.file}`;
+    if (twin) return `is in this load as ${twin.file}; ${FORCE}`;
     const entry = target.mode === "append" ? await target.findLoad(hash) : undefined;
-    return entry && `was loaded at ${entry.loadedAt} as ${entry.file}`;
+    if (!entry) return undefined;
+    // The hash is of the bytes, so it is the same however they are read. To force such a load would double its rows.
+    const mayReadAnew = hasReadingOptions(run) || (model !== undefined && model.hash !== entry.modelHash);
+    const cure = mayReadAnew ? `if it was read in another way then, ${startOver(target)}` : FORCE;
+    return `was loaded at ${entry.loadedAt} as ${entry.file}; ${cure}`;
   }
 
   for (const table of tables) {
     const hash = await table.contentHash();
     const earlier = force ? undefined : await earlierLoadOf(hash);
     if (earlier) {
-      const message = `left out, as the same content ${earlier}; --force loads it again`;
+      const message = `left out, as the same content ${earlier}`;
       run.warn({ code: "already-loaded", file: labelOf(table, table.file), message });
     } else {
       fresh.set(table, hash);

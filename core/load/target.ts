@@ -52,8 +52,8 @@ export class Target {
     readonly table: string,
     readonly hooks: LoadHooks,
   ) {
-    assertHasMode(store, request.mode);
     this.mode = request.mode;
+    assertHasMode(store, request.mode, request.recreate);
   }
 
   /** Call its methods within `call`. */

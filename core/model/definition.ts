@@ -108,6 +108,10 @@ export type Check<Checked = Row> =
 export type FieldsMatch = "exact" | "equal" | "subset" | "superset" | "partial";
 export type UnknownFields = "refuse" | "ignore" | { readonly into: string };
 
+/** Every option that concerns reading, under its name in the library. */
+// biome-ignore lint/suspicious/noEmptyInterface: core/plan/model-options.ts adds the members, which only an interface allows.
+export interface ModelReadOptions {}
+
 /** A Table Schema, with tablift's additions. */
 export interface ModelDefinition {
   readonly name?: string;
@@ -124,4 +128,8 @@ export interface ModelDefinition {
   readonly fieldsMatch?: FieldsMatch;
   readonly unknownFields?: UnknownFields;
   readonly checks?: readonly Check[];
+  /** How the files are read. A flag, or an option of the call, overrides each. */
+  readonly read?: ModelReadOptions;
+  /** The codes of the warnings that are not to be given. */
+  readonly accept?: string | readonly string[];
 }

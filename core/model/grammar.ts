@@ -9,6 +9,7 @@ import type {
   GroupCheck,
   Labelled,
   ModelDefinition,
+  ModelReadOptions,
   Transform,
 } from "./definition.js";
 import { fieldType } from "./field-types.js";
@@ -173,6 +174,12 @@ const check: Rule<Check> = (given, path, problems) => {
   return Object.keys(group ?? {}).length > 0 ? group : problems.fail(path, "needs a rule, such as exactlyOneOf.");
 };
 
+/** Its members are left as they are written, for the table of options to check. */
+const read: Rule<ModelReadOptions> = (given, path, problems) =>
+  isValueRecord(given)
+    ? given
+    : problems.fail(path, `must be a mapping, such as { part: ... }, not ${describe(given)}.`);
+
 const matching = oneOf(["exact", "equal", "subset", "superset", "partial"]);
 
 const MODEL_RULES: Rules<ModelProper> = {
@@ -191,6 +198,8 @@ const MODEL_RULES: Rules<ModelProper> = {
     oneOf(["refuse", "ignore"]),
   ),
   checks: list(check),
+  read,
+  accept: oneOrMany(name),
 };
 
 export const MODEL_KEYS = [...Object.keys(MODEL_RULES), ...MODEL_NOTES];

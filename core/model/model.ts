@@ -1,3 +1,4 @@
+import type { GeometrySpec } from "../contracts/geometry.js";
 import type { ForeignKey } from "../contracts/table.js";
 import type { Problem } from "../errors.js";
 import type {
@@ -7,6 +8,7 @@ import type {
   FieldDefinition,
   FieldsMatch,
   FieldTypeName,
+  ModelReadOptions,
   Transform,
   UnknownFields,
 } from "./definition.js";
@@ -22,6 +24,8 @@ export interface Field extends FieldDefinition {
   readonly transform: readonly Transform[];
   /** Of a geometry, once the load is planned: the system of the values that come from columns. */
   readonly columnsCrs?: string;
+  /** Of a geometry, once the load is planned: what its column in the existing table holds. */
+  readonly tableGeometry?: GeometrySpec;
 }
 
 /** A model that has been checked: what a plan is made from. */
@@ -35,6 +39,8 @@ export interface CheckedModel {
   readonly fieldsMatch?: FieldsMatch;
   readonly unknownFields: UnknownFields;
   readonly checks: readonly Check[];
+  readonly read?: ModelReadOptions;
+  readonly accept: readonly string[];
   /** SHA-256 of the definition, for the ledger. */
   readonly hash: string;
   readonly warnings: readonly Problem[];

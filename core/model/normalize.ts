@@ -44,6 +44,7 @@ export function normalize(model: ModelDefinition): Omit<CheckedModel, "hash" | "
     foreignKeys: foreignKeysOf(model),
     unknownFields: model.unknownFields ?? "refuse",
     checks: model.checks ?? [],
+    accept: listOf(model.accept),
   };
 }
 

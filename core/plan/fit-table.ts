@@ -1,16 +1,12 @@
-import type { Mode } from "../contracts/store.js";
 import type { Column, ExistingColumn, ExistingTable } from "../contracts/table.js";
 import { type Problem, UsageError } from "../errors.js";
 import { sameCrs } from "../geometry/crs/system.js";
-import { didYouMean, foldName } from "../names.js";
+import { didYouMean, foldName, OWN_PREFIX } from "../names.js";
+import { selectFlag, startOver } from "./cures.js";
+import type { Destination } from "./plan.js";
+import type { Request } from "./request.js";
 
 const REPROJECT = "to reproject, make that the field's crs, and give the file's as its sourceCrs";
-
-export interface FitOptions {
-  readonly table: string;
-  readonly mode: Mode;
-  readonly evolve: boolean;
-}
 
 /** The table's column for each of the model's, by name. A lone geometry goes to the lone geometry column. */
 export function pairColumns(
@@ -36,9 +32,11 @@ export function pairColumns(
 /** Refuses a model that the existing table cannot take, with every mismatch at once. */
 export async function assertTableFits(
   wanted: readonly Column[],
-  existing: ExistingTable,
-  { table, mode, evolve }: FitOptions,
+  to: Destination,
+  { table, run }: Request,
 ): Promise<void> {
+  const { existing, mode } = to;
+  if (!existing) return;
   const pairs = pairColumns(wanted, existing);
   const paired = new Set(pairs.values());
   const unpaired = existing.columns.filter((column) => !paired.has(column));
@@ -46,18 +44,18 @@ export async function assertTableFits(
   const mismatch = (field: string, message: string): void => {
     problems.push({ code: "table-mismatch", field, message });
   };
-  let lacksColumns = false;
+  const lacking: Column[] = [];
   for (const column of wanted) {
     const found = pairs.get(column.name);
     if (found) {
       for (const message of await differences(column, found)) mismatch(column.name, message);
-    } else if (!evolve || column.generated) {
+    } else if (!run.options.evolve || column.generated) {
       const suggestion = didYouMean(
         column.name,
         unpaired.map(({ name }) => name),
       );
       mismatch(column.name, `the table has no such column.${suggestion}`);
-      lacksColumns ||= !column.generated;
+      lacking.push(column);
     }
   }
   for (const { name, required, hasDefault, generated, readOnly } of mode === "upsert" ? [] : unpaired) {
@@ -65,9 +63,25 @@ export async function assertTableFits(
     if (needsValue) mismatch(name, "the table needs a value in this column, and no field gives one");
   }
   if (problems.length === 0) return;
-  const cure = "Change the model or the table, or load into another with --table.";
-  const hint = lacksColumns ? `--evolve adds the missing columns. ${cure}` : cure;
+  const onlyLacksColumns = lacking.length === problems.length && !lacking.some(({ generated }) => generated);
+  const hint = onlyLacksColumns
+    ? cureForLacking(lacking, [...pairs.keys()], existing)
+    : `Change the model or the table, or ${startOver(to)}.`;
   throw new UsageError("table-mismatch", `the table "${table}" does not fit the model`, { problems, hint });
+}
+
+function cureForLacking(
+  lacking: readonly Column[],
+  paired: readonly string[],
+  { fixedColumns }: ExistingTable,
+): string {
+  const isProvenance = ({ name }: Column): boolean => name.startsWith(OWN_PREFIX);
+  const cures = [
+    lacking.some(isProvenance) && "leave out --provenance",
+    !lacking.every(isProvenance) && `use ${selectFlag(paired.filter((name) => !name.startsWith(OWN_PREFIX)))}`,
+  ];
+  const adding = fixedColumns ? "A load cannot add columns to this table." : "--evolve adds the missing columns.";
+  return `${adding} To load without them, ${cures.filter(Boolean).join(" and ")}.`;
 }
 
 async function differences(wanted: Column, found: ExistingColumn): Promise<string[]> {

@@ -33,6 +33,7 @@ export async function completeGeometry(
     fields.push({
       ...field,
       crs,
+      tableGeometry: theirs,
       // Coordinate columns stay in the system that the model meant them in.
       columnsCrs: field.sourceCrs ?? field.crs ?? crs,
       ...(adoptsType && { geometryType: theirs.type + dimensions }),

@@ -3,17 +3,9 @@ import type { CheckedModel, Field } from "../model/model.js";
 import { didYouMean, foldName } from "../names.js";
 import type { Fit } from "../reading/choose-parts.js";
 import type { Header } from "../reading/row-batches.js";
-import { coordinatesOf, intoField, type Match, matchColumns } from "./match.js";
+import { selectFlag, startOver } from "./cures.js";
+import { coordinatesOf, intoField, type Match, matchColumns, mayBeCut } from "./match.js";
 import type { Plan } from "./plan.js";
-
-const MODEL_CURES = {
-  missing: "Add the column, or name it in the field's `from`.",
-  unknown: "Add a field for each unknown column, or set `unknownFields: ignore` in the model, or use --select.",
-};
-const TABLE_CURES = {
-  missing: "The existing table is the model, and needs each missing column.",
-  unknown: "To add the unknown columns to the existing table, use --evolve; to leave them out, --select.",
-};
 
 /** Whether the source has what a field is read from. */
 export function isSupplied(field: Field, model: CheckedModel, match: Match): boolean {
@@ -35,23 +27,43 @@ export function fitTo(model: CheckedModel): Fit {
 }
 
 /** Refuses a file whose columns do not fit the model, with every reason at once. */
-export function assertHeaderFits({ model, mayBeAbsent, run }: Plan, header: Header, file: string): void {
+export function assertHeaderFits(plan: Plan, header: Header, file: string): void {
+  const { model, mayBeAbsent, run } = plan;
   if (header.columns.length === 0) return;
-  const { errors, warnings } = judge(model, header, matchColumns(model, header), mayBeAbsent);
+  const match = matchColumns(model, header);
+  const { errors, warnings } = judge(model, header, match, mayBeAbsent);
   const [first] = errors;
   if (first) {
-    const cures = run.options.model === undefined ? TABLE_CURES : MODEL_CURES;
-    const hints = [
-      errors.some(({ code }) => code === "missing-column") && cures.missing,
-      errors.some(({ code }) => code === "unknown-column") && cures.unknown,
-    ];
     throw new DataError(first.code, "its columns do not fit the model", {
       file,
-      hint: hints.filter(Boolean).join(" ") || undefined,
+      hint: cureFor(errors, match, plan),
       problems: errors.map((problem) => ({ ...problem, file })),
     });
   }
   for (const warning of warnings) run.warn({ ...warning, file });
+}
+
+function cureFor(errors: readonly Problem[], match: Match, { model, run, destination }: Plan): string | undefined {
+  const has = (code: string): boolean => errors.some((error) => error.code === code);
+  const supplied = model.fields.filter((field) => isSupplied(field, model, match)).map(({ name }) => name);
+  if (run.options.model !== undefined || !destination?.existing) {
+    // Fields that the file lacks may have defaults, which must still be written.
+    const select = selectFlag(model.fields.map(({ name }) => name));
+    const cures = [
+      has("missing-column") && "Add the column, or name it in the field's `from`.",
+      has("unknown-column") &&
+        `Add a field for each unknown column, or set \`unknownFields: ignore\` in the model, or use ${select}.`,
+    ];
+    return cures.filter(Boolean).join(" ") || undefined;
+  }
+  const anew = `For a table with this file's columns, ${startOver(destination)}.`;
+  if (has("missing-column")) return `The existing table is the model, and needs each missing column. ${anew}`;
+  // With no column in common, the file is not one more of the table's kind.
+  if (supplied.length === 0) return `The existing table is the model, and has none of these columns. ${anew}`;
+  const add = destination.existing.fixedColumns
+    ? ""
+    : "To add the unknown columns to the existing table, use --evolve. ";
+  return `${add}To leave the unknown columns out, use ${selectFlag(supplied)}. ${anew}`;
 }
 
 function judge(
@@ -76,7 +88,12 @@ function judge(
   const allowsMore = fieldsMatch === "subset" || fieldsMatch === "partial" || unknownFields !== "refuse";
   const names = (missing.length > 0 ? missing : model.fields).map(({ name }) => name);
   for (const column of allowsMore ? [] : unknown) {
-    errors.push({ code: "unknown-column", field: column, message: unknownMessage(column, model, names) });
+    const message = unknownCutMessage(column, header, missing) ?? unknownMessage(column, model, names);
+    errors.push({ code: "unknown-column", field: column, message });
+  }
+  for (const { column, field } of match.cutNames) {
+    const message = `takes the column "${column}", whose name may have been cut short. If that is right, say so with \`from: ${column}\` in a model; if not, give the column a field of its own`;
+    warnings.push({ code: "cut-name", field, message });
   }
 
   if (errors.length === 0 && match.origins.size === 0 && intoField(model) === undefined) {
@@ -98,6 +115,15 @@ function missingMessage({ name, from, point }: Field, unknown: readonly string[]
   if (point) return `the file has no shapes, nor the columns "${point.x}" and "${point.y}"`;
   const aliases = from.map((alias) => ` or "${alias}"`).join("");
   return `the file has no column "${name}"${aliases}.${didYouMean(name, unknown)}`;
+}
+
+/** Where cut names collide, writers end the later ones in a number: LAST_STATU, LAST_STA_1. */
+function unknownCutMessage(column: string, header: Header, missing: readonly Field[]): string | undefined {
+  if (!mayBeCut(column, header)) return undefined;
+  const start = foldName(column.replace(/_?\d+$/, "") || column);
+  const candidates = missing.filter(({ name }) => foldName(name).startsWith(start)).map(({ name }) => `"${name}"`);
+  if (candidates.length === 0) return undefined;
+  return `no field takes this column, whose name may be cut from ${candidates.join(" or ")}. In a model, give the right field \`from: ${column}\``;
 }
 
 function unknownMessage(column: string, { fields }: CheckedModel, candidates: readonly string[]): string {

@@ -1,4 +1,4 @@
-import type { LoadPlan, Mode, Store } from "../contracts/store.js";
+import type { LoadPlan, Store } from "../contracts/store.js";
 import type { Column, ExistingColumn, ExistingTable } from "../contracts/table.js";
 import type { Converter } from "../convert/converter.js";
 import { columnOf } from "../convert/field.js";
@@ -8,10 +8,11 @@ import { didYouMean, foldName } from "../names.js";
 import type { Pass, SourceTable } from "../reading/source-table.js";
 import { completeModel } from "./choose-model.js";
 import { compileColumnLimits } from "./column-limits.js";
+import { selectFlag } from "./cures.js";
 import { assertTableFits, pairColumns } from "./fit-table.js";
 import { survey } from "./inferred-model.js";
 import { chooseUpsertKey, keysOf, requiring, warnOfLooseKeys } from "./keys.js";
-import type { Plan } from "./plan.js";
+import type { Destination, Plan } from "./plan.js";
 import type { Request } from "./request.js";
 import type { LoadRun } from "./start-run.js";
 
@@ -21,22 +22,15 @@ const PROVENANCE: readonly Column[] = [
   { name: "_tablift_at", type: "string" },
 ];
 
-/** What the plan must know of the store that the rows go to. */
-export interface Destination {
-  readonly store: Store;
-  readonly existing: ExistingTable | undefined;
-  readonly mode: Mode;
-}
-
 /** Works out what the store is asked to hold, what each row must therefore be, and how often the input is read. */
 export async function makePlan(request: Request, tables: readonly SourceTable[], to?: Destination): Promise<Plan> {
-  const { run, table } = request;
+  const { run } = request;
   const { store, existing, mode = "append" } = to ?? {};
   const model = await completeModel(request, tables, existing);
   const provenance = to && run.options.provenance ? PROVENANCE : [];
   const wanted = [...selectedColumns(model, run), ...provenance];
   if (store) assertStoreHolds(store, wanted);
-  if (existing) await assertTableFits(wanted, existing, { table, mode, evolve: run.options.evolve ?? false });
+  if (to) await assertTableFits(wanted, to, request);
 
   const pairs = existing ? pairColumns(wanted, existing) : new Map<string, ExistingColumn>();
   const columns = new Map(wanted.map((column) => [column.name, asStored(column, existing, pairs.get(column.name))]));
@@ -51,6 +45,7 @@ export async function makePlan(request: Request, tables: readonly SourceTable[],
   const passes: Pass[] = tables.some(({ isSurveyed }) => isSurveyed) ? ["survey", "load"] : ["load"];
   return {
     run,
+    destination: to,
     model: requiring(model, upsertKey),
     tables,
     passes: store || spoolsRows ? [...passes, "reread"] : passes,
@@ -115,7 +110,8 @@ function assertStoreHolds({ name, types }: Store, columns: readonly Column[]): v
     .filter(({ type }) => types && !types.includes(type))
     .map((column) => ({ code: "unsupported-type", field: column.name, message: `is of type ${column.type}` }));
   if (problems.length === 0) return;
-  const hint = "Give these fields another type, or leave them out with --select.";
+  const others = columns.map(({ name }) => name).filter((name) => !problems.some(({ field }) => field === name));
+  const hint = `Give these fields another type in a model, or leave them out with ${selectFlag(others)}.`;
   throw new UsageError("unsupported-type", `the ${name} store cannot hold every field`, { problems, hint });
 }
 

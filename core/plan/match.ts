@@ -18,6 +18,13 @@ export interface Match {
   readonly shapeField?: Field;
   /** The columns that nothing takes. */
   readonly unknown: readonly number[];
+  /** The matches that rest on the start of a field's name alone. */
+  readonly cutNames: readonly CutName[];
+}
+
+interface CutName {
+  readonly column: string;
+  readonly field: string;
 }
 
 interface Wanted {
@@ -61,9 +68,9 @@ export function matchColumns(model: CheckedModel, header: Header): Match {
     if (found.length > 0) origins.set(name, found);
   }
   const shapeField = takeShape(fields, header, origins);
-  matchCutNames(wanted, header, origins);
+  const cutNames = matchCutNames(wanted, header, origins);
   if (origins.size === 0) matchByPosition(wanted, header, origins);
-  return { origins, shapeField, unknown: untaken(header, origins) };
+  return { origins, shapeField, cutNames, unknown: untaken(header, origins) };
 }
 
 function sameName(a: string, b: string): boolean {
@@ -120,20 +127,27 @@ function takeShape(
 }
 
 /** A name that its format has cut short goes to the one field that starts that way. */
-function matchCutNames(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): void {
-  const { nameLimit, columns } = header;
-  if (nameLimit === undefined) return;
+function matchCutNames(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): CutName[] {
+  const matches: CutName[] = [];
   for (const column of untaken(header, origins)) {
-    const cut = columns[column] ?? "";
-    // The limit is in bytes, and the cut may have fallen inside the next character.
-    const longest = Buffer.byteLength(cut) + (Buffer.byteLength(cut) > cut.length ? 2 : 0);
-    if (longest < nameLimit) continue;
+    const cut = header.columns[column] ?? "";
+    if (!mayBeCut(cut, header)) continue;
     const startsWithCut = (name: string): boolean => foldName(name).startsWith(foldName(cut));
     const [only, ...more] = wanted.filter(
       ({ name, from }) => !origins.has(name) && [name, ...from].some(startsWithCut),
     );
-    if (only && more.length === 0) origins.set(only.name, [{ column, path: [] }]);
+    if (!only || more.length > 0) continue;
+    origins.set(only.name, [{ column, path: [] }]);
+    matches.push({ column: cut, field: only.name });
   }
+  return matches;
+}
+
+export function mayBeCut(name: string, { nameLimit }: Header): boolean {
+  if (nameLimit === undefined) return false;
+  // The limit is in bytes, and the cut may have fallen inside the next character.
+  const bytes = Buffer.byteLength(name);
+  return bytes + (bytes > name.length ? 2 : 0) >= nameLimit;
 }
 
 /** A table without a header has its columns in the order of the fields. */

@@ -21,9 +21,10 @@ import type { Registry } from "../registry.js";
 import { type OptionsIn, option } from "./option-table.js";
 
 // Where an option applies. `reading` is every function that reads a file, `load` is load and check, and `route` is a
-// route of the daemon. A `reader` option is also handed to the readers, so ReadSettings must declare it.
-const READER = ["reader", "reading", "route"] as const;
-const READING = ["reading", "route"] as const;
+// route of the daemon. A `model` option may stand under a model's `read`.
+// A `reader` option is also handed to the readers, so ReadSettings must declare it.
+const READER = ["reader", "reading", "route", "model"] as const;
+const READING = ["reading", "route", "model"] as const;
 const LOAD = ["load", "route"] as const;
 
 const ROW: OptionType<number> = { ...numberFrom(1, "a whole number, counted from 1"), allows: Number.isInteger };
@@ -43,6 +44,7 @@ const ZONE: OptionType<string> = {
   expected: "a time zone such as UTC, +02:00 or Europe/Oslo",
   allows: (name) => zoneNamed(name) !== undefined,
 };
+const CODES: OptionType<readonly string[]> = { ...FIELDS, expected: "a list of one or more codes" };
 const GLOBS = optionType<string | readonly string[]>("text, or a list of one or more texts", (globs) =>
   areTexts([globs].flat()),
 );
@@ -71,6 +73,8 @@ export const OPTIONS = {
   infer: option(LOAD, BOOLEAN, "--infer", "use the model that infer prints, which reads .., $5, 5% and 2/11/26"),
   table: option(LOAD, NAME, "--table <name>", "the table (default: the model's name, else the first file's)"),
   mode: option(LOAD, oneOf("append", "replace", "upsert"), "--mode <mode>", "(default: append)"),
+  /** With the mode `replace`, drops the table and makes it again. The existing table is then not the model. */
+  recreate: option(LOAD, BOOLEAN, "--recreate", "with --mode replace: drop the table and make it again"),
   /** How many rows may be rejected before the whole load is refused. The default is 0. */
   maxRejects: option(LOAD, ROW_LIMIT, "--max-rejects <N|N%|all>", "how many bad rows may be set aside (default: 0)"),
   onDuplicate: option(
@@ -120,6 +124,8 @@ export const OPTIONS = {
   sourceCrs: option(READING, TEXT, "--source-crs <crs>", "the system of the file's coordinates, such as EPSG:25832"),
   /** Plugins' options and limits, as `-o key=value` sets them. */
   options: option(READING, PAIRS, "-o, --option <key=value>", "set a plugin's option or a limit; may be repeated"),
+  /** The codes of the warnings that are not to be given. Those that the model accepts are added. */
+  accept: option(["reading", "route"], CODES, "--accept <code,...>", "give no warnings with these codes"),
   /** The default holds the built-in plugins. */
   registry: option(["reading"], REGISTRY),
   signal: option(["reading"], SIGNAL),

@@ -1,13 +1,22 @@
-import type { LoadPlan } from "../contracts/store.js";
-import type { Column } from "../contracts/table.js";
+import type { LoadPlan, Mode, Store } from "../contracts/store.js";
+import type { Column, ExistingTable } from "../contracts/table.js";
 import type { Converter } from "../convert/converter.js";
 import type { CheckedModel } from "../model/model.js";
 import type { Pass, SourceTable } from "../reading/source-table.js";
 import type { LoadRun } from "./start-run.js";
 
+/** What the plan must know of the store that the rows go to. */
+export interface Destination {
+  readonly store: Store;
+  readonly existing: ExistingTable | undefined;
+  readonly mode: Mode;
+}
+
 /** Everything that is decided before the first row is converted. It does not change afterwards. */
 export interface Plan {
   readonly run: LoadRun;
+  /** It is left out where the rows are checked against the model alone. */
+  readonly destination?: Destination;
   readonly model: CheckedModel;
   readonly tables: readonly SourceTable[];
   /** The readings of the input. A survey is over by now, and a reread is made only if some row needs it. */

@@ -8,7 +8,8 @@ import type { SourceTable } from "../reading/source-table.js";
 import { resolveModel } from "../resolve/resolve.js";
 import { stemOf } from "../source/sources.js";
 import { fitTo } from "./header-problems.js";
-import type { LoadRun } from "./start-run.js";
+import { readRule, withModelOptions } from "./model-options.js";
+import { changeOptions, type LoadRun } from "./start-run.js";
 
 /** What a call asks for, as far as that is known before a store is touched. */
 export interface Request {
@@ -21,7 +22,9 @@ export interface Request {
 }
 
 export async function openRequest(input: Input, run: LoadRun, to?: string): Promise<Request> {
-  const model = run.options.model === undefined ? undefined : await resolveModel(run.options.model);
+  const model = run.options.model === undefined ? undefined : await resolveModel(run.options.model, readRule);
+  if (model?.read) changeOptions(run, await withModelOptions(run, model.read, input));
+  run.accept(model?.accept ?? []);
   for (const warning of model?.warnings ?? []) run.warn(warning);
   const inputs = await openInput(input, run);
   return { run, inputs, model, table: run.options.table ?? model?.name ?? tableNameOf(inputs) ?? nameAfterTarget(to) };

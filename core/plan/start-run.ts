@@ -11,11 +11,25 @@ export type LoadRun = Run<CheckOptions>;
 /** Checks the options of one call of the library. Each function takes them all, so that one object can serve several. */
 export function startRun(registry: Registry, given: CheckOptions): LoadRun {
   const { options, warnings } = validOptions(given, OPTIONS);
+  if (options.recreate && options.mode !== "replace") {
+    throw new UsageError("bad-option", "--recreate drops the table, so it goes only with a replace", {
+      hint: "Add --mode replace.",
+    });
+  }
+  const run = new Run(registry, options, settingsOf(options));
+  run.accept(options.accept ?? []);
+  for (const warning of warnings) run.warn(warning);
+  return run;
+}
+
+/** For the options that a model brings. They are checked already, and no input is open yet. */
+export function changeOptions(run: LoadRun, options: CheckOptions): void {
+  run.configure(options, settingsOf(options));
+}
+
+function settingsOf(options: CheckOptions): ReadSettings {
   if (options.headerRow !== undefined && options.header === false) {
     throw new UsageError("bad-option", "--header-row and --no-header contradict each other");
   }
-  const settings: ReadSettings = optionsIn(OPTIONS, "reader", options);
-  const run = new Run(registry, options, settings);
-  for (const warning of warnings) run.warn(warning);
-  return run;
+  return optionsIn(OPTIONS, "reader", options);
 }

@@ -1,19 +1,27 @@
 import { createHash } from "node:crypto";
 import { isValidator } from "../model/checks.js";
 import { checkDefinition } from "../model/define.js";
-import type { ModelDefinition } from "../model/definition.js";
+import type { ModelDefinition, ModelReadOptions } from "../model/definition.js";
 import type { CheckedModel } from "../model/model.js";
 import { normalize } from "../model/normalize.js";
 import { ModelProblems } from "../model/problems.js";
+import type { Rule } from "../model/rules.js";
 import { checkValues } from "./check-values.js";
 import { type ModelFile, readModelFile } from "./model-file.js";
 
-/** Reads a model if it is a file, and checks it. One error lists every problem in it. */
-export async function resolveModel(model: string | URL | ModelDefinition): Promise<CheckedModel> {
+/**
+ * Reads a model if it is a file, and checks it. One error lists every problem in it.
+ * @param readRule Checks the key `read`, which is left out without it.
+ */
+export async function resolveModel(
+  model: string | URL | ModelDefinition,
+  readRule?: Rule<ModelReadOptions>,
+): Promise<CheckedModel> {
   const isFile = typeof model === "string" || model instanceof URL;
   const { content, ...origin }: ModelFile = isFile ? await readModelFile(model) : { content: model };
   const problems = new ModelProblems(origin);
-  const definition = checkDefinition(content, problems);
+  const { read, ...rest } = checkDefinition(content, problems);
+  const definition = read && readRule ? { ...rest, read: readRule(read, ["read"], problems) } : rest;
   const normalized = normalize(definition);
   for (const [index, field] of normalized.fields.entries()) await checkValues(field, ["fields", index], problems);
   const warnings = problems.conclude();

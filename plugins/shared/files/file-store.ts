@@ -9,6 +9,7 @@ export function defineFileStore(
   return defineStore({
     ...descriptor,
     modes: ["append", "replace"],
+    recreates: true,
     beginTransaction: async (request) =>
       oneTable(
         async (table) => (await import("./file-load.js")).beginFileLoad({ ...request, table }, await importFormat()),

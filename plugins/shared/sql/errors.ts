@@ -62,6 +62,14 @@ export function stillReferenced(table: string, referrer: string): DataError {
   return new DataError("table-referenced", message, { hint: `Use --mode upsert, or empty ${referrer} first.` });
 }
 
+/** @param dependents Each with its kind: `the view "open_jobs"`. */
+export function stillNeeded(table: string, dependents: readonly string[]): DataError {
+  const message = `the table "${table}" cannot be dropped, because it is needed by ${dependents.join(" and ")}`;
+  const hint =
+    "Load into a new table with --table NAME, or remove what needs this one. To keep its columns, leave out --recreate.";
+  return new DataError("table-referenced", message, { hint });
+}
+
 /** For a constraint that can be checked only when all the rows are in. */
 export function refusedAtCommit(reason: string): DataError {
   const hint = "Mend the rows. A foreign key that is declared in the model is traced to each row that breaks it.";

@@ -23,6 +23,8 @@ export interface LedgerDialect {
 /** One table's entries, as one load uses them. A ledger that is missing counts as an empty one. */
 export class Ledger {
   readonly #standing: string;
+  /** The ids of the entries that this load has voided. */
+  #voided: readonly unknown[] = [];
 
   private constructor(
     private readonly dialect: LedgerDialect,
@@ -66,6 +68,14 @@ export class Ledger {
     if (request.ledger) await this.#add(entries).catch(failOnLedger);
   }
 
+  /** Undoes a committed `record`, where the new table could not take its place and any old one therefore stays. */
+  async takeBack(): Promise<void> {
+    const earlier = this.hadRows ? this.#voided : [];
+    await this.record([]);
+    if (earlier.length > 0)
+      await this.dialect.query(`UPDATE ${this.dialect.sql} SET voided = 0 WHERE id IN (${earlier})`);
+  }
+
   async #check(): Promise<void> {
     const exists = await hasLedger(this.dialect);
     await this.dialect.checkRights?.(exists);
@@ -77,6 +87,7 @@ export class Ledger {
     // Asking first spares a user who only appends the need for the right to update.
     const ids = (await dialect.query(`SELECT id FROM ${dialect.sql} WHERE ${this.#standing}`)).map(({ id }) => id);
     if (ids.length > 0) await dialect.query(`UPDATE ${dialect.sql} SET voided = 1 WHERE id IN (${ids})`);
+    this.#voided = ids;
   }
 
   async #add(entries: readonly LedgerEntry[]): Promise<void> {

@@ -1,8 +1,9 @@
 import { DataError, type LoadRequest, type Transaction, type TransactionRequest } from "#core";
-import { Ledger, notATable, type SqlTable, SqlTransaction } from "../sql/index.js";
+import { Ledger, notATable, type PreparedTable, type SqlTable, SqlTransaction } from "../sql/index.js";
 import { Connection, sqliteCodeOf } from "./connection.js";
 import { assertTableName } from "./create-table.js";
 import { describeTable } from "./describe.js";
+import { dropTable } from "./drop-table.js";
 import type { Flavor } from "./flavor.js";
 import { keyFinder } from "./key-lookup.js";
 import { ledgerOf } from "./ledger.js";
@@ -25,7 +26,7 @@ export async function beginTransaction(
     await flavor.begin?.();
     const entry = await findEntry(connection, given);
     if (entry && entry.type !== "table") throw notATable(entry.name);
-    const existing = entry && (await describeTable(connection, entry, flavor));
+    const existing = entry && !request.recreate ? await describeTable(connection, entry, flavor) : undefined;
     const name = entry?.name ?? given;
     const hadRows = entry !== undefined && (await hasRows(connection, name));
     return {
@@ -33,7 +34,10 @@ export async function beginTransaction(
       existing,
       ledger: await Ledger.open(ledgerOf(connection, given), { ...request, table: name }, hadRows),
       keyFinder: (other) => keyFinder(connection, flavor, other, name),
-      prepare: (plan) => prepareTable({ connection, flavor, mode: request.mode, beforeCommit }, name, existing, plan),
+      async prepare(plan): Promise<PreparedTable> {
+        if (entry && request.recreate) await dropTable(connection, name);
+        return prepareTable({ connection, flavor, mode: request.mode, beforeCommit }, name, existing, plan);
+      },
     };
   }
 

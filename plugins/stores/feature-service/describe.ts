@@ -28,7 +28,7 @@ export async function describeLayer(layer: Layer, domains: Domains): Promise<Exi
     .map((index) => index.fields.split(",").map((name) => fieldNamed(layer, name)?.name ?? name))
     .filter((key) => key.every(isWritten));
   if (layer.geometryType) columns.push(await shapeColumnOf(layer, layer.geometryType, columns));
-  return { columns, primaryKey: [layer.objectIdField], uniqueKeys, checksKeys: true };
+  return { columns, primaryKey: [layer.objectIdField], uniqueKeys, checksKeys: true, fixedColumns: true };
 }
 
 function columnOf(field: LayerField, layer: Layer, domains: Domains): ExistingColumn {

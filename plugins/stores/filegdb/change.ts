@@ -8,7 +8,7 @@ import type { Gdal } from "./gdal.js";
 import { mendCatalogHeader } from "./header.js";
 import { type Field, type Layer, valueFields } from "./layer.js";
 import { notesOf, writeNotes } from "./notes.js";
-import { assertUnreferenced } from "./relationships.js";
+import { assertUnreferenced, assertUnrelated } from "./relationships.js";
 import { type Destination, fieldFor, type Key, RowWriter } from "./row-writer.js";
 import { addFields, createTable } from "./schema.js";
 import { deleteRows, Stage } from "./stage.js";
@@ -20,6 +20,8 @@ export interface Session {
   readonly folder: Folder;
   /** The table as it is. */
   readonly before: Layer | undefined;
+  /** The name of the table that is to be dropped and made again. There is then no `before`. */
+  readonly dropped?: string;
 }
 
 /** What a load does to its table: gathered row by row, and then made in a copy of the geodatabase. */
@@ -40,7 +42,8 @@ export class Change {
   }
 
   static async prepare(session: Session, plan: LoadPlan): Promise<Change> {
-    const { request, gdal, folder, before } = session;
+    const { request, gdal, folder, before, dropped } = session;
+    if (dropped) await assertUnrelated(gdal, dropped);
     const layer = await (before ? evolvedLayer(before, plan.addColumns, request) : newLayer(plan, request));
     const keys = keysOf(layer, plan);
     const upsertKey = request.mode === "upsert" ? keys[0] : undefined;
@@ -59,11 +62,12 @@ export class Change {
   }
 
   async makeInDraft(): Promise<void> {
-    const { request, gdal, folder, before } = this.session;
+    const { request, gdal, folder, before, dropped } = this.session;
     const layer = before ? this.to.layer : { ...this.to.layer, isUtc: holdsOnlyUtc(this.to.layer) };
     const oldRows = before?.count ?? 0;
     const added = layer.fields.slice(before?.fields.length);
     await folder.copyToDraft();
+    if (dropped) await gdal.execute(DRAFT, `DROP TABLE ${quoteName(dropped)}`);
     if (request.mode === "replace" && oldRows > 0) await deleteRows(gdal, DRAFT, layer.name, "1");
     if (!before) {
       await createTable(gdal, DRAFT, layer, !folder.exists);
@@ -79,7 +83,7 @@ export class Change {
       const message = "its times are stored in UTC, but the table is not marked so, and programs show no zone";
       request.warn({ code: "unmarked-utc", field: column.name, message });
     }
-    for (const index of folder.lostIndexes()) {
+    for (const index of dropped ? [] : folder.lostIndexes()) {
       const message = `GDAL cannot keep the index ${index} up to date. Remove it and add it again in ArcGIS`;
       request.warn({ code: "index-dropped", message });
     }

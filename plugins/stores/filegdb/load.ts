@@ -29,11 +29,12 @@ export async function begin(request: LoadRequest): Promise<StoreLoad> {
     folder = await Folder.open(request);
     gdal = new Gdal(request, folder.mounts);
     const catalog = new Catalog(gdal, folder, folder.exists ? await gdal.layers(ORIGINAL) : []);
-    const before = await catalog.find(request.table);
+    const found = await catalog.find(request.table);
+    const [before, dropped] = request.recreate ? [undefined, found?.name] : [found];
     const lines = (await readLedger(gdal, catalog.tables).catch((error) => warnNotVoided(error, request))) ?? [];
     const isStanding = ({ entry }: LedgerLine): boolean =>
       !entry.voided && sameName(tableName(entry.table), tableName(request.table));
-    return new GeodatabaseLoad({ request, gdal, folder, before }, catalog, lines.filter(isStanding));
+    return new GeodatabaseLoad({ request, gdal, folder, before, dropped }, catalog, lines.filter(isStanding));
   } catch (error) {
     await gdal?.close();
     await folder?.close();

@@ -5,6 +5,7 @@ const filegdbStore: Store = defineStore({
   description: "a table or feature class in an Esri File Geodatabase",
   extensions: [".gdb"],
   modes: ["append", "replace", "upsert"],
+  recreates: true,
   options: { "lock-timeout": { type: "number", default: 600, description: "seconds to wait for another load" } },
   beginTransaction: async (request) =>
     oneTable(async (table) => (await import("./load.js")).begin({ ...request, table })),

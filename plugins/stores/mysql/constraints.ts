@@ -1,10 +1,10 @@
 import type { LoadPlan } from "#core";
-import { refusedAtCommit, stillReferenced } from "../../shared/sql/index.js";
+import { refusedAtCommit, stillNeeded, stillReferenced } from "../../shared/sql/index.js";
 import { hasRows, type Reference, references } from "./catalog.js";
 import { databaseError, ifTableExists, ROW_IS_REFERENCED, unlessDenied } from "./errors.js";
 import { type TableName, tableName } from "./names.js";
 import type { Session } from "./session.js";
-import { quote } from "./syntax.js";
+import { literal, quote } from "./syntax.js";
 
 function refers({ pairs }: Reference): string {
   return pairs.map(([from]) => `t.${quote(from)} IS NOT NULL`).join(" AND ");
@@ -42,6 +42,19 @@ async function deleteRows(session: Session, table: TableName, checked: boolean):
     const isReferenced = ROW_IS_REFERENCED.has(databaseError(error)?.errno ?? 0);
     throw isReferenced ? stillReferenced(table.name, "another table") : error;
   });
+}
+
+/** Refuses to drop a table that another refers to, or that a view reads. The server qualifies each name in a view. */
+export async function assertUnneeded(session: Session, table: TableName): Promise<void> {
+  const referrers = (await references(session, "to", table)).filter(({ from }) => from.sql !== table.sql);
+  const views = await session.query<{ name: string }>(
+    `SELECT TABLE_NAME AS name FROM information_schema.VIEWS WHERE LOCATE(${literal(table.sql)}, VIEW_DEFINITION) > 0`,
+  );
+  const dependents = [
+    ...referrers.map(({ from }) => `the foreign key of "${from.name}"`),
+    ...views.map(({ name }) => `the view "${name}"`),
+  ];
+  if (dependents.length > 0) throw stillNeeded(table.name, dependents);
 }
 
 /** The catalog hides the keys of tables that the user has no right to. Only one who may read any is told of a missing one. */

@@ -27,9 +27,10 @@ export async function beginTransaction(request: TransactionRequest): Promise<Tra
     await lockTable(session, name);
     // A user who lacks the right to clear a draft, or to read the table, may still have the right to append.
     await unlessDenied(drafts.clearOld(name), undefined);
-    const existing = (await isLoadable(session, name)) ? await describeTable(session, name) : undefined;
+    const isThere = await isLoadable(session, name);
+    const existing = isThere && !request.recreate ? await describeTable(session, name) : undefined;
     if (tables.some((other) => !other.existing !== !existing)) throw mixedTables();
-    const hadRows = existing !== undefined && (await unlessDenied(hasRows(session, name), true));
+    const hadRows = isThere && (await unlessDenied(hasRows(session, name), true));
     const opened: SqlTable = {
       identity: name.sql,
       existing,
@@ -41,7 +42,8 @@ export async function beginTransaction(request: TransactionRequest): Promise<Tra
         if (other.sql !== name.sql) throw missingReference(given);
         return undefined;
       },
-      prepare: (plan, queue) => prepareTable({ session, queue, drafts, request }, { name, existing, hadRows }, plan),
+      prepare: (plan, queue) =>
+        prepareTable({ session, queue, drafts, request }, { name, isThere, existing, hadRows }, plan),
     };
     tables.push(opened);
     return opened;
@@ -55,7 +57,7 @@ export async function beginTransaction(request: TransactionRequest): Promise<Tra
       return request.warn({ code: "columns-hidden", message });
     }
     // The rows go with the drafts, so their entries must not stand for a table that somebody else has made meanwhile.
-    for (const { ledger } of tables) await ledger.record([]);
+    for (const { ledger } of tables) await ledger.takeBack();
     await session.commit([]);
     throw unrevealed;
   }

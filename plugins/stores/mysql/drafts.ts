@@ -19,6 +19,8 @@ interface Draft {
   readonly table: TableName;
   /** Where a new table is until the commit. */
   readonly place?: TableName;
+  /** Where the commit puts the table that the new one replaces. It is named as a draft, and cleared away as one. */
+  readonly retired?: TableName;
   /** The new columns that the commit must define again, by name: to show them, or to note their kind of datetime. */
   readonly columns: Map<string, { readonly definition: string; readonly comment: string }>;
 }
@@ -42,13 +44,17 @@ export class Drafts {
     if (!this.session.inTransaction) await clearDrafts(this.session, table, own);
   }
 
-  /** Gives the name under which the table is made. */
-  async addTable(table: TableName, plan: LoadPlan): Promise<TableName> {
+  /**
+   * Gives the name under which the table is made.
+   * @param replaces A table has the name already, and the commit drops it.
+   */
+  async addTable(table: TableName, plan: LoadPlan, replaces: boolean): Promise<TableName> {
     const { session } = this;
     const place = tableName(table.database, DRAFT_PREFIX + fingerprint(table));
-    this.#add({ table, place, columns: new Map() });
+    const retired = replaces ? tableName(table.database, DRAFT_PREFIX + fingerprint(place)) : undefined;
+    this.#add({ table, place, retired, columns: new Map() });
     // Tried on nothing, these show whether the user could reveal the draft or remove it.
-    const trial = `DROP TABLE IF EXISTS ${place.sql}; RENAME TABLE ${place.sql} TO ${table.sql}`;
+    const trial = `DROP TABLE IF EXISTS ${place.sql}; RENAME TABLE ${place.sql} TO ${(retired ?? table).sql}`;
     await ifTableExists(session.execute(trial)).catch((error: unknown) => {
       throw isDenied(error) ? mayNotCreate(table, error) : error;
     });
@@ -78,7 +84,10 @@ export class Drafts {
   /** Commits, and reveals the drafts, all new tables at once. If only the revealing fails, this gives its error. */
   async commit(): Promise<StoreError | undefined> {
     const drafts = [...this.#drafts.values()];
-    const renames = drafts.flatMap(({ table, place }) => (place ? `${place.sql} TO ${table.sql}` : []));
+    const renames = drafts.flatMap(({ table, place, retired }) => [
+      ...(retired ? [`${table.sql} TO ${retired.sql}`] : []),
+      ...(place ? [`${place.sql} TO ${table.sql}`] : []),
+    ]);
     const statements = drafts.flatMap(({ table, place = table, columns }) => {
       const changes = [...columns.values()].map(
         (column) => `MODIFY ${column.definition} COMMENT ${literal(column.comment)}`,
@@ -87,11 +96,13 @@ export class Drafts {
     });
     if (renames.length > 0) statements.push(`RENAME TABLE ${renames}`);
     const unrevealed = await this.session.commit(statements);
-    if (!unrevealed || renames.length === 0) this.#drafts.clear();
+    if (unrevealed && renames.length > 0) return unrevealed;
+    // A retired table is left for `withdraw` to drop.
+    for (const { table, retired } of drafts) if (!retired) this.#drafts.delete(table.sql);
     return unrevealed;
   }
 
-  /** After the session has ended, removes whatever was not committed. */
+  /** After the session has ended, removes whatever was not committed, and the tables that were retired. */
   async withdraw(): Promise<void> {
     for (const { table } of this.#drafts.values()) await withdrawDrafts(this.session.context, table);
   }

@@ -2,7 +2,7 @@ import type { LoadPlan, TransactionRequest } from "#core";
 import { type PreparedTable, packedRowsOf, perLayout, type WriteQueue } from "../../shared/sql/index.js";
 import { columnNamed, describeColumns, type Table, uniqueIndexes } from "./catalog.js";
 import { codecFor } from "./codecs.js";
-import { checkReferences, emptyTable, mayCascade } from "./constraints.js";
+import { assertUnneeded, checkReferences, emptyTable, mayCascade } from "./constraints.js";
 import { sridFor } from "./ddl.js";
 import type { Drafts } from "./drafts.js";
 import type { TableName } from "./names.js";
@@ -11,6 +11,14 @@ import { LineSender } from "./sender.js";
 import type { Session } from "./session.js";
 import type { Field } from "./statements.js";
 
+interface OpenedTable {
+  readonly name: TableName;
+  readonly isThere: boolean;
+  /** Undefined too for a table that is to be dropped and made again. */
+  readonly existing: Table | undefined;
+  readonly hadRows: boolean;
+}
+
 export async function prepareTable(
   {
     session,
@@ -18,10 +26,12 @@ export async function prepareTable(
     drafts,
     request,
   }: { session: Session; queue: WriteQueue; drafts: Drafts; request: TransactionRequest },
-  { name, existing, hadRows }: { name: TableName; existing: Table | undefined; hadRows: boolean },
+  { name, isThere, existing, hadRows }: OpenedTable,
   plan: LoadPlan,
 ): Promise<PreparedTable> {
-  const table = existing ? name : await drafts.addTable(name, plan);
+  const isDropped = isThere && !existing;
+  if (isDropped) await assertUnneeded(session, name);
+  const table = existing ? name : await drafts.addTable(name, plan, isDropped);
   // A check leaves out the columns that it would have to add.
   const absent = new Set(existing && request.dryRun ? plan.addColumns.map(({ name }) => name) : []);
   if (existing && plan.addColumns.length > absent.size) await drafts.addColumns(name, plan.addColumns);
@@ -60,6 +70,10 @@ export async function prepareTable(
   });
   return {
     write: (batch) => queue.write(senderFor(batch), packedRowsOf(batch)),
-    validate: async () => (defersReferences ? checkReferences(session, table) : undefined),
+    async validate(): Promise<void> {
+      if (defersReferences) await checkReferences(session, table);
+      // The old table is not locked, so something may have come to need it meanwhile.
+      if (isDropped) await assertUnneeded(session, name);
+    },
   };
 }

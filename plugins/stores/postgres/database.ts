@@ -4,10 +4,12 @@ import {
   type KeyFinder,
   Ledger,
   missingReference,
+  type PreparedTable,
   type SqlTable,
   SqlTransaction,
 } from "../../shared/sql/index.js";
 import { describeTable, isEmpty } from "./catalog.js";
+import { dropTable } from "./ddl.js";
 import { keyFinder } from "./keys.js";
 import { ledgerOf } from "./ledger.js";
 import { lockTable, resolveTable } from "./names.js";
@@ -28,7 +30,7 @@ async function openTable(session: Session, request: LoadRequest): Promise<SqlTab
   // The load that held the lock may have made the table.
   const name = await resolveTable(session, request.table);
   checkNotLedger(name.name);
-  const existing = name.oid === undefined ? undefined : await describeTable(session, name);
+  const existing = name.oid === undefined || request.recreate ? undefined : await describeTable(session, name);
   const hadRows = existing !== undefined && !(await isEmpty(session, name));
   return {
     identity: name.sql,
@@ -40,6 +42,10 @@ async function openTable(session: Session, request: LoadRequest): Promise<SqlTab
       if (other.sql !== name.sql) throw missingReference(given);
       return undefined;
     },
-    prepare: (plan, queue) => prepareTable(session, queue, name, plan, request.mode),
+    async prepare(plan, queue): Promise<PreparedTable> {
+      const isDropped = request.recreate && name.oid !== undefined;
+      if (isDropped) await dropTable(session, name);
+      return prepareTable(session, queue, isDropped ? { ...name, oid: undefined } : name, plan, request.mode);
+    },
   };
 }

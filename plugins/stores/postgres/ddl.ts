@@ -1,5 +1,14 @@
 import type { Cell, Column, ColumnType, ForeignKey, LoadPlan } from "#core";
-import { badName, checkClause, type Dialect, keyClauses, quoteName, quoteText } from "../../shared/sql/index.js";
+import {
+  badName,
+  checkClause,
+  type Dialect,
+  keyClauses,
+  quoteName,
+  quoteText,
+  stillNeeded,
+} from "../../shared/sql/index.js";
+import { databaseError } from "./errors.js";
 import { checkName, resolveTable, type TableName } from "./names.js";
 import { geometryColumnType } from "./postgis.js";
 import type { Session } from "./session.js";
@@ -7,6 +16,7 @@ import type { Session } from "./session.js";
 const SYSTEM_COLUMNS = new Set(["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"]);
 const LONGEST_VARCHAR = 10_485_760;
 const MOST_PRECISION = 1000;
+const STILL_DEPENDED_ON = "2BP01";
 
 /** A time or datetime column gets its zone later, if its first value has an offset. */
 const TYPES: Readonly<Record<Exclude<ColumnType, "geometry">, string>> = {
@@ -41,6 +51,23 @@ export async function createTable(session: Session, table: TableName, plan: Load
   }
   definitions.push(...keyClauses({ ...plan, foreignKeys }, table.sql, dialect));
   await session.query(`CREATE TABLE ${table.sql} (${definitions.join(", ")})`);
+}
+
+/** Nothing cascades. The server would drop partitions unasked, and take a partition out of its parent. */
+export async function dropTable(session: Session, table: TableName): Promise<void> {
+  await session.query(`LOCK TABLE ${table.sql}`);
+  const family = await session.query<{ name: string }>(
+    `SELECT CASE inhparent WHEN $1::oid THEN 'its child ' || inhrelid::regclass ELSE 'its parent ' || inhparent::regclass END AS name
+     FROM pg_inherits WHERE $1 IN (inhparent, inhrelid) LIMIT 5`,
+    [table.oid],
+  );
+  const relatives = family.map(({ name }) => name);
+  if (relatives.length > 0) throw stillNeeded(table.name, relatives);
+  await session.query(`DROP TABLE ${table.sql} RESTRICT`).catch((error: unknown) => {
+    const { code, detail = "" } = databaseError(error) ?? {};
+    const dependents = detail.split("\n").map((line) => line.replace(/ depends on .*/, ""));
+    throw code === STILL_DEPENDED_ON ? stillNeeded(table.name, dependents) : error;
+  });
 }
 
 /** Adds the keys by which rows refer to one another. They are deferred, since a row may name a later one. */

@@ -6,6 +6,7 @@ export const plugins: readonly Plugin[] = [
     description: "PostgreSQL and PostGIS",
     schemes: ["postgres", "postgresql"],
     modes: ["append", "replace", "upsert"],
+    recreates: true,
     concurrentWrites: 48,
     beginTransaction: async (request) => (await import("./database.js")).beginTransaction(request),
     history: async (context) => (await import("./ledger.js")).history(context),

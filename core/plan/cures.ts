@@ -1,0 +1,63 @@
+// What to run when a load meets a table, or a ledger entry, that a wrong reading of the file has made. No cure here
+// doubles rows, and one that removes rows says which.
+
+import type { Mode } from "../contracts/store.js";
+import type { Problem } from "../errors.js";
+import { isRoutine } from "../warning-codes.js";
+import { entriesIn } from "./option-table.js";
+import { OPTIONS } from "./options.js";
+import type { Destination } from "./plan.js";
+import type { LoadRun } from "./start-run.js";
+
+const NEW_TABLE = "load into a new table with --table NAME";
+const LONGEST_LIST = 200;
+
+/** The options that change what is read from a file, or the types that it is given. */
+const READING = Object.entries(entriesIn(OPTIONS, "model"));
+
+export function hasReadingOptions({ options }: LoadRun): boolean {
+  return READING.some(([name]) => name in options);
+}
+
+/** How to load a file that the existing table stands in the way of. It completes a sentence, and has no full stop. */
+export function startOver({ store, existing, mode }: Destination): string {
+  if (existing?.fixedColumns) return "load into another target";
+  if (!store.recreates) return NEW_TABLE;
+  const loss = "drops this table with its keys, its indexes and the rows of every load";
+  return `${NEW_TABLE}, or add ${recreateFlags(mode)}, which ${loss}`;
+}
+
+function recreateFlags(mode: Mode): string {
+  return mode === "replace" ? "--recreate" : "--mode replace --recreate";
+}
+
+/** What else a rerun needs, if a load that was committed has warned of a guess and named the flag that overrides it. */
+export function rerunHint(to: Destination, run: LoadRun): string | undefined {
+  const { store, existing, mode } = to;
+  const isStream = store.targets?.includes(run.options.to ?? "");
+  const needsNothing = run.options.recreate || (mode === "replace" && run.options.model !== undefined);
+  if (isStream || needsNothing || !run.warnings.some(namesReadingFlag)) return undefined;
+  const lead = "To load it again with a flag that a warning names,";
+  if (existing || !store.recreates) return `${lead} ${startOver(to)}.`;
+  return `${lead} also add ${recreateFlags(mode)}. The table holds only this load's rows, so nothing else is lost.`;
+}
+
+/** For a load that is refused for its rows, where the fault may lie with the table that served as its model. */
+export function refusalHint(to: Destination, run: LoadRun, goodRows: number): string | undefined {
+  if (!to.existing || run.options.model !== undefined || (goodRows > 0 && !hasReadingOptions(run))) return undefined;
+  return `The existing table is the model. If its types are wrong for this file, ${startOver(to)}.`;
+}
+
+function namesReadingFlag({ code, message }: Problem): boolean {
+  if (isRoutine(code) || code === "already-loaded") return false;
+  const named: readonly string[] = message.match(/(?<!\S)--?[a-z][\w-]*/g) ?? [];
+  return READING.some(([, { flag = "" }]) => flag.split(/[ ,]+/).some((word) => named.includes(word)));
+}
+
+/** The flag that writes these fields alone, quoted for a shell. A long list, or one that needs more quoting, is left open. */
+export function selectFlag(names: readonly string[]): string {
+  const list = names.join(",");
+  if (list === "" || list.length > LONGEST_LIST || names.some((name) => /[,"$`\\!]/.test(name)))
+    return "--select FIELD,...";
+  return `--select ${/^[\w,.-]+$/.test(list) ? list : `"${list}"`}`;
+}

@@ -1,0 +1,108 @@
+import type { Problem } from "./errors.js";
+import { didYouMean } from "./names.js";
+
+/** Warnings of what is usual and seldom wrong. They are shown last, and folded on a terminal. */
+const ROUTINE: ReadonlySet<string> = new Set([
+  "already-there",
+  "coordinates-snapped",
+  "date-precision",
+  "datetime-not-utc",
+  "deleted-records",
+  "draft-left",
+  "empty-row",
+  "footnote-left-out",
+  "format-guessed",
+  "formula-guarded",
+  "hidden-text",
+  "ids-not-kept",
+  "long-row",
+  "name-changed",
+  "repeated-header",
+  "stacked-header",
+  "stored-as-utc",
+  "title-left-out",
+  "unmarked-utc",
+  "written-as-text",
+]);
+
+/** Warnings that a value may be wrong, that data is missing, or that something is left for the user to do. */
+const IMPORTANT: readonly string[] = [
+  "already-loaded",
+  "approximate-datum-shift",
+  "columns-hidden",
+  "crs-not-kept",
+  "curves-flattened",
+  "cut-character",
+  "cut-name",
+  "damaged-sidecar",
+  "data-left-out",
+  "delimiter-guessed",
+  "doubtful-header",
+  "doubtful-last-row",
+  "early-date",
+  "empty-path",
+  "encoding-conflict",
+  "encoding-guessed",
+  "error-cell",
+  "escaped-quote",
+  "fid-left-out",
+  "files-left-out",
+  "foreign-key-unchecked",
+  "formula-without-value",
+  "hidden-rows",
+  "index-dropped",
+  "kept-as-text",
+  "key-not-enforced",
+  "leading-zeros",
+  "ledger-not-voided",
+  "looks-like-degrees",
+  "may-land-twice",
+  "merged-row",
+  "missing-column",
+  "missing-datum-shift",
+  "missing-sidecar",
+  "mixed-currencies",
+  "model-key-ignored",
+  "no-rows",
+  "not-a-date",
+  "one-record",
+  "option-ignored",
+  "other-records",
+  "outside-area-of-use",
+  "partial-result",
+  "parts-left-out",
+  "picture-cell",
+  "read-by-column",
+  "records-in-value",
+  "references-unseen",
+  "repeated-key",
+  "report-not-written",
+  "rerun-adds-again",
+  "second-table",
+  "sequence-behind",
+  "shape-left-out",
+  "short-row",
+  "source-replaced",
+  "stale-formula",
+  "stray-quote",
+  "stray-text",
+  "table-from-url",
+  "taken-as-utc",
+  "unknown-code",
+];
+
+export const WARNING_CODES: readonly string[] = [...IMPORTANT, ...ROUTINE];
+
+/** A code that is not classified, such as a plugin's, is not routine. */
+export function isRoutine(code: string): boolean {
+  return ROUTINE.has(code);
+}
+
+/** Only a warning, since the code may be a plugin's, and a slip hides nothing. */
+export function unknownCodeWarnings(accepted: readonly string[]): Problem[] {
+  const unknown = accepted.filter((code) => !WARNING_CODES.includes(code));
+  return unknown.map((code) => {
+    const cure = didYouMean(code, WARNING_CODES) || " If a plugin gives it, accept unknown-code too.";
+    return { code: "unknown-code", message: `"${code}" is accepted, but no built-in warning has that code.${cure}` };
+  });
+}
