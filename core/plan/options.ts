@@ -70,7 +70,12 @@ export const OPTIONS = {
   /** A definition, or the path of a YAML, JSON, JavaScript or TypeScript file. */
   model: option(LOAD, MODEL, "--model <file>", "a YAML, JSON, JS or TS model (default: the table, else inferred)"),
   /** Loads with the model that `infer` gives. Beside a model or a table, it only works out how values are written. */
-  infer: option(LOAD, BOOLEAN, "--infer", "use the model that infer prints, which reads .., $5, 5% and 2/11/26"),
+  infer: option(
+    [...LOAD, "model"],
+    BOOLEAN,
+    "--infer",
+    "use the model that infer prints, which reads .., $5, 5% and 2/11/26",
+  ),
   table: option(LOAD, NAME, "--table <name>", "the table (default: the model's name, else the first file's)"),
   mode: option(LOAD, oneOf("append", "replace", "upsert"), "--mode <mode>", "(default: append)"),
   /** With the mode `replace`, drops the table and makes it again. The existing table is then not the model. */

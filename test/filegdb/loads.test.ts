@@ -29,6 +29,20 @@ const shapeModel = (geometryType, crs) => ({
 });
 
 describe.skipIf(!hasGdal("File Geodatabase loads"))("a geodatabase that tablift made", () => {
+  test("drops a table and makes it again, but not in a load that is refused", async () => {
+    const { to, loadText } = target("plots");
+    const recreate = { mode: "replace", recreate: true };
+    await loadText("id,shape\n1,POINT (1 2)\n", { model: shapeModel("Point", "EPSG:32632") });
+    const refused = await loadText("id,shape\nx,\n", { ...recreate, model: shapeModel("Polygon", "EPSG:32632") });
+    expect([refused.status, found(to, "plots")]).toEqual(["refused", [1]]);
+    expect(await loadText("town\nOslo\n", recreate)).toMatchObject({ status: "loaded", warnings: [] });
+    await loadText("town\nBergen\n");
+    const printed = ogrinfo(to, "plots");
+    expect(printed).toMatch(/Geometry: None[\s\S]*Oslo[\s\S]*Bergen/);
+    expect((await history({ to })).map(({ voided }) => voided)).toEqual([true, false, false]);
+    expect(unsoundTables(to)).toEqual([]);
+  });
+
   test("keeps its spatial index right through each mode", async () => {
     const { to, loadText } = target("plots");
     const square = (id, x) => `${id},"POLYGON ((${x} 0, ${x + 9} 0, ${x + 9} 9, ${x} 9, ${x} 0))"\n`;
