@@ -20,6 +20,7 @@ const ROUTINE: ReadonlySet<string> = new Set([
   "repeated-header",
   "stacked-header",
   "stored-as-utc",
+  "text-formula",
   "title-left-out",
   "unmarked-utc",
   "written-as-text",
@@ -27,9 +28,12 @@ const ROUTINE: ReadonlySet<string> = new Set([
 
 /** Warnings that a value may be wrong, that data is missing, or that something is left for the user to do. */
 const IMPORTANT: readonly string[] = [
+  "aligned-columns",
   "already-loaded",
   "approximate-datum-shift",
   "columns-hidden",
+  "copy-escapes",
+  "could-be-typed",
   "crs-not-kept",
   "curves-flattened",
   "cut-character",
@@ -49,6 +53,7 @@ const IMPORTANT: readonly string[] = [
   "files-left-out",
   "foreign-key-unchecked",
   "formula-without-value",
+  "header-quote",
   "hidden-rows",
   "index-dropped",
   "kept-as-text",
@@ -58,11 +63,13 @@ const IMPORTANT: readonly string[] = [
   "looks-like-degrees",
   "may-land-twice",
   "merged-row",
+  "misaligned-line",
   "missing-column",
   "missing-datum-shift",
   "missing-sidecar",
   "mixed-currencies",
   "model-key-ignored",
+  "model-suggested",
   "no-rows",
   "not-a-date",
   "one-record",
@@ -71,6 +78,7 @@ const IMPORTANT: readonly string[] = [
   "outside-area-of-use",
   "partial-result",
   "parts-left-out",
+  "past-widths",
   "picture-cell",
   "read-by-column",
   "records-in-value",
@@ -88,7 +96,9 @@ const IMPORTANT: readonly string[] = [
   "stray-text",
   "table-from-url",
   "taken-as-utc",
+  "thousands-assumed",
   "unknown-code",
+  "value-assumed",
 ];
 
 export const WARNING_CODES: readonly string[] = [...IMPORTANT, ...ROUTINE];
