@@ -72,6 +72,6 @@ export function inferNotice(byField: AssumptionsByField, flags: ReadonlySet<stri
   const [are, them] = byField.size === 1 ? ["is", "it"] : ["are", "them"];
   const kept = `${listed([...byField.keys()])} ${are} kept as text because of ${listed([...causes])}`;
   const also = flags.size > 0 ? `, with ${listed([...flags])},` : "";
-  const cure = `--infer${also} gives ${them} a type; once the table exists, add --mode replace --recreate, which drops its rows`;
+  const cure = `--infer${also} gives ${them} a type`;
   return [{ code: "could-be-typed", message: `${kept}. ${cure}` }];
 }

@@ -45,7 +45,8 @@ export function rerunHint(to: Destination, run: LoadRun): string | undefined {
 /** For a load that is refused for its rows, where the fault may lie with the table that served as its model. */
 export function refusalHint(to: Destination, run: LoadRun, goodRows: number): string | undefined {
   if (!to.existing || run.options.model !== undefined || (goodRows > 0 && !hasReadingOptions(run))) return undefined;
-  return `The existing table is the model. If its types are wrong for this file, ${startOver(to)}.`;
+  const infer = run.options.infer ? "" : " If the file has marks such as .., signs or two-digit years, add --infer.";
+  return `The existing table is the model.${infer} If its types are wrong for this file, ${startOver(to)}.`;
 }
 
 function namesReadingFlag({ code, message }: Problem): boolean {

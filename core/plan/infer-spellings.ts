@@ -29,8 +29,8 @@ export async function inferSpellings(
   for (const warning of assumptionWarnings(assumed)) run.warn(warning);
   const texts = [...profiles].filter(([, profile]) => profile.couldBeTyped).map(([name]) => name);
   if (texts.length > 0 && run.options.model === undefined) {
-    const cure = "--mode replace --recreate drops the table and makes it again, with the types that --infer finds";
-    run.warn({ code: "could-be-typed", message: `the table holds text in ${texts.join(", ")}; ${cure}` });
+    const message = `the table holds text in ${texts.join(", ")}, and --infer gives types only to a table that it makes`;
+    run.warn({ code: "could-be-typed", message });
   }
   return { ...model, fields };
 }

@@ -73,6 +73,10 @@ describe("infer", () => {
     const kept = { values: ["1", ".."], codes: ["could-be-typed"] };
     expect(await run(column(1, ".."), { to })).toEqual(kept);
     expect(await run(column(1, ".."), { to, infer: true, mode: "replace" })).toEqual(kept);
+    expect((await run(column(1, ".."), { to, infer: true, mode: "replace", recreate: true })).values).toEqual([
+      1,
+      null,
+    ]);
   });
 
   it("keeps what a model states", async () => {
