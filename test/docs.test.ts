@@ -113,7 +113,7 @@ test("the architecture page has every dependency, and names only paths that exis
 
 // Codes reach their errors by many routes, so every kebab-case string counts as one unless it is excused here.
 const KEBAB_CASE = /(?<=")[a-z]+(?:-[a-z0-9]+)+(?=")/g;
-const RAISED_IN_PLACE = /(?<=(?:code: |(?:Error|Failure|Fault|note)\()\s*")[a-z-]+(?="[,)])/g;
+const RAISED_IN_PLACE = /(?<=(?:code: |(?:Error|Failure|Fault|Problem|note)\()\s*")[a-z-]+(?="[,)])/g;
 const FULL_OF_XML_NAMES = /^plugins\/readers\/workbook\/xml\/ods/;
 const CHARACTER_SET = /^(?:utf|iso|windows|euc)-/;
 const NOT_CODES = [
