@@ -3,6 +3,7 @@ import type { Limits } from "./limits.js";
 import type { PackedRows } from "./packed-rows.js";
 import { membersOf, type PluginContext, type PluginDescriptor } from "./plugin.js";
 import type { Source } from "./source.js";
+import type { ColumnType } from "./table.js";
 import type { Value, ValueRecord } from "./values.js";
 
 /** The reading options that several formats share. Each overrides a guess. */
@@ -39,6 +40,19 @@ export interface ShapeColumn extends GeometrySpec {
   readonly column: string;
 }
 
+/** The type that a source gives a column. */
+export interface DeclaredType {
+  readonly type: Exclude<ColumnType, "json" | "geometry">;
+  /** Of a string. */
+  readonly maxLength?: number;
+  /** Of a decimal. */
+  readonly precision?: number;
+  readonly scale?: number;
+}
+
+/** By the column's name. */
+export type DeclaredTypes = ReadonlyMap<string, DeclaredType | undefined>;
+
 interface BatchBase {
   /** For each record, the number that finds it in the file: its line, its row, or its count from 1. */
   readonly positions: readonly number[];
@@ -46,6 +60,8 @@ interface BatchBase {
   readonly place?: (position: number, column?: number) => string;
   readonly unreadable?: readonly UnreadableRecord[];
   readonly shape?: ShapeColumn;
+  /** With no model, these win over inference in each column whose values all keep to them. The core checks that. */
+  readonly types?: DeclaredTypes;
   /** The format cuts column names to this many characters. */
   readonly nameLimit?: number;
   /** Numbers are a spreadsheet's doubles, in which only 15 digits mean anything. */
@@ -88,7 +104,12 @@ export interface Part {
 
 export interface ReaderDefinition extends PluginDescriptor {
   /** Extensions of the files that belong with this one. Those in `required` are waited for by the daemon. */
-  readonly sidecars?: { readonly required: readonly string[]; readonly optional: readonly string[] };
+  readonly sidecars?: {
+    readonly required: readonly string[];
+    readonly optional: readonly string[];
+    /** The optional ones that change no record, and so do not make a file new to the ledger. */
+    readonly unhashed?: readonly string[];
+  };
   /**
    * Judges a file by its first bytes; `text` is the same bytes roughly decoded, and empty if they are not text.
    * The reader that was picked by extension gives way if it says `no`, or if another is `certain` and it is not.

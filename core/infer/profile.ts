@@ -6,6 +6,7 @@ import type { SourceBatch } from "../reading/row-batches.js";
 import { type Assumption, type AssumptionsByField, assumptionWarnings, inferNotice } from "./assumption.js";
 import type { Conclusion } from "./column-profile.js";
 import { type Column, Columns } from "./columns.js";
+import { Declaration } from "./declared.js";
 import type { GuessSettings } from "./guess.js";
 import { ShapeProfile } from "./shape-profile.js";
 import { KeyFinder } from "./suggest-key.js";
@@ -27,6 +28,7 @@ export interface Inferred {
 /** Sees every batch of every source, and gives a model that takes all of their values. */
 export class Profile {
   readonly #columns: Columns;
+  readonly #declarations = new Map<Column, Declaration>();
   readonly #finders: { key: KeyFinder; point: PointFinder } | undefined;
   /** The likely reason, if no column is ever seen. */
   #unreadable: Problem | undefined;
@@ -44,8 +46,9 @@ export class Profile {
       if (column && batch.shape && batch.columns[index] === batch.shape.column) {
         column.shapes ??= new ShapeProfile();
         column.shapes.add(batch.shape, arraysOf(batch.rows), index);
-      } else {
-        column?.profile.add(batch, index);
+      } else if (column) {
+        column.profile.add(batch, index);
+        this.#declarationOf(column).add(batch, index);
       }
     }
     if (!this.#finders) return;
@@ -63,7 +66,12 @@ export class Profile {
       const { typing, kept, assumptions }: Conclusion = column.shapes
         ? { typing: await column.shapes.conclude() }
         : column.profile.conclude();
-      fields.set(column, { name, ...typing, ...source });
+      const declaration = this.#declarationOf(column);
+      const declared = declaration.conclude(typing);
+      fields.set(column, { name, ...(declared ?? typing), ...source });
+      if (declared) continue;
+      const broken = declaration.problem(name, typing);
+      if (broken) warnings.push(broken);
       if (assumptions) assumed.set(name, assumptions);
       if (assumptions && kept?.flag) flags.add(kept.flag);
       if (assumptions || kept === undefined) continue;
@@ -81,6 +89,12 @@ export class Profile {
     };
     warnings.push(...(infer ? assumptionWarnings(assumed) : inferNotice(assumed, flags)));
     return { definition, warnings, assumptions: assumed };
+  }
+
+  #declarationOf(column: Column): Declaration {
+    const declaration = this.#declarations.get(column) ?? new Declaration(this.options.decimal, column.profile.filled);
+    this.#declarations.set(column, declaration);
+    return declaration;
   }
 }
 

@@ -116,8 +116,9 @@ export class SourceTable {
     // A reader has told the path of its records by the time of its first batch.
     await this.header();
     hash.update(`${JSON.stringify([index, this.detected.records ?? ""])}\n`);
-    const { required = [], optional = [] } = reader.sidecars ?? {};
-    const sidecars = await Promise.all([...required, ...optional].sort().map((ending) => source.sibling(ending)));
+    const { required = [], optional = [], unhashed = [] } = reader.sidecars ?? {};
+    const endings = [...required, ...optional].filter((ending) => !unhashed.includes(ending));
+    const sidecars = await Promise.all(endings.sort().map((ending) => source.sibling(ending)));
     for (const file of [source, ...sidecars]) {
       if (!file) continue;
       hash.update(`${file.size}\n`);

@@ -4,6 +4,7 @@ const csvReader: Reader = defineReader({
   name: "csv",
   description: "Text separated by commas, semicolons, tabs or pipes, or aligned in columns",
   extensions: [".csv", ".tsv", ".tab", ".psv", ".txt"],
+  sidecars: { required: [], optional: [".csvt"], unhashed: [".csvt"] },
   options: {
     ...GRID_OPTIONS,
     ...TEXT_OPTIONS,

@@ -1,4 +1,5 @@
 import { DataError, type GridChunk, gridToBatches, type Part, type ReadContext, readUtf8, type Source } from "#core";
+import { withCsvtTypes } from "./csvt.js";
 import { cutLines } from "./fixed-width.js";
 import { chooseLayout } from "./layout.js";
 import { Problems, placeOf } from "./problems.js";
@@ -21,7 +22,8 @@ interface Reading {
 }
 
 export async function open(source: Source): Promise<Part[]> {
-  return [{ read: (context) => gridToBatches(readChunks(source, context), context, { place: placeOf }) }];
+  const read: Part["read"] = (context) => gridToBatches(readChunks(source, context), context, { place: placeOf });
+  return [{ read: (context) => withCsvtTypes(read(context), source, context) }];
 }
 
 async function* readChunks(source: Source, context: ReadContext): AsyncGenerator<GridChunk> {

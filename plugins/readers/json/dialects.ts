@@ -1,5 +1,7 @@
 import {
   DataError,
+  type DeclaredType,
+  type DeclaredTypes,
   fromEsriJson,
   fromGeoJson,
   type Geometry,
@@ -8,6 +10,7 @@ import {
   isValueRecord,
   TemporalValue,
   toJson,
+  toText,
   type Value,
   type ValueRecord,
   WGS_84,
@@ -22,6 +25,7 @@ export interface Dialect {
   readonly featureKeys: ReadonlySet<string>;
   readonly hasShapes: boolean;
   readonly crs: string | undefined;
+  readonly types?: DeclaredTypes;
   isFeature(object: ValueRecord): boolean;
   attributes(feature: ValueRecord): { names: string[]; values: Value[] };
   /** Throws a DataError for a bad one. */
@@ -113,6 +117,7 @@ function esriJson(first: ValueRecord | undefined, envelope: Envelope): Dialect |
     featureKeys: new Set(["attributes", "geometry", "id"]),
     hasShapes: envelope.has("geometryType") || geometry !== undefined,
     crs: crsOfEsri(envelope.get("spatialReference")) ?? (first && ownCrs(first)),
+    types: new Map((isList(fields) ? fields : []).map((field) => [toText(dig(field, "name")), esriType(field)])),
     isFeature: isEsriFeature,
     attributes({ attributes }): { names: string[]; values: Value[] } {
       const { names, values } = toMembers(isValueRecord(attributes) ? attributes : {});
@@ -122,6 +127,28 @@ function esriJson(first: ValueRecord | undefined, envelope: Envelope): Dialect |
       isAbsent(shape) ? null : fromEsriJson(isValueRecord(shape) ? { ...flags, ...shape } : shape),
     ownCrs,
   };
+}
+
+const ESRI_TYPES = new Map<unknown, DeclaredType["type"]>([
+  ["esriFieldTypeString", "string"],
+  ["esriFieldTypeGUID", "string"],
+  ["esriFieldTypeGlobalID", "string"],
+  ["esriFieldTypeOID", "integer"],
+  ["esriFieldTypeSmallInteger", "integer"],
+  ["esriFieldTypeInteger", "integer"],
+  ["esriFieldTypeBigInteger", "integer"],
+  ["esriFieldTypeSingle", "number"],
+  ["esriFieldTypeDouble", "number"],
+  ["esriFieldTypeDate", "datetime"],
+  ["esriFieldTypeTimestampOffset", "datetime"],
+  ["esriFieldTypeDateOnly", "date"],
+  ["esriFieldTypeTimeOnly", "time"],
+]);
+
+function esriType(field: Value): DeclaredType | undefined {
+  const type = ESRI_TYPES.get(dig(field, "type"));
+  const length = dig(field, "length");
+  return type === "string" && typeof length === "number" ? { type, maxLength: length } : type && { type };
 }
 
 /** What is no instant in the years 1 to 9999 stays as it is, for the model to refuse. */

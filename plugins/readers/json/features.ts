@@ -18,6 +18,7 @@ export class Features {
     private readonly table: Table,
     private readonly leftOut: LeftOut,
   ) {
+    table.types = dialect.types;
     if (dialect.hasShapes) table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: dialect.crs };
   }
 

@@ -1,4 +1,5 @@
 import {
+  type DeclaredTypes,
   distinctNames,
   limitExceeded,
   type ReadContext,
@@ -20,6 +21,7 @@ const recordNumber = (position: number): string => `record ${position}`;
 /** Gathers records that name their own values into batches of rows, giving each name a column when it is first seen. */
 export class Table {
   shape: ShapeColumn | undefined;
+  types: DeclaredTypes | undefined;
   /** Whether places are lines or record numbers. Unless it is set, the first batch decides. */
   byLine: boolean | undefined;
   #columns: readonly string[] = [];
@@ -131,6 +133,7 @@ export class Table {
       place: byLine ? lineNumber : recordNumber,
       unreadable: this.#unreadable.map(({ count, ...record }) => (byLine ? record : { ...record, position: count })),
       shape: this.shape,
+      types: this.types,
       growing: true,
     });
     this.#rows = [];

@@ -1,4 +1,4 @@
-import { toText, type Value } from "#core";
+import { type DeclaredType, type DeclaredTypes, toText, type Value } from "#core";
 import type { LeftOut } from "../json/index.js";
 import {
   asBoolean,
@@ -13,12 +13,17 @@ import {
 import { GEOMETRY_NAMES, geometryOf } from "./geometry.js";
 
 /** The types of each schema's fields, by the schema's id and by its name. */
-type Schemas = ReadonlyMap<string, ReadonlyMap<string, string>>;
+type Schemas = ReadonlyMap<string, DeclaredTypes>;
 
 const TEXT_FIELDS = new Set(["name", "description", "address", "phoneNumber", "snippet", "Snippet"]);
 /** These say how to draw a placemark, and nothing about it. */
 const PRESENTATION = /^(?:Style|StyleMap|styleUrl|LookAt|Camera|Region|visibility|open|balloonVisibility)$/;
-const NUMBER_TYPE = /^(?:xsd:)?(?:u?int|u?short|float|double)$/;
+const TYPES: readonly (readonly [RegExp, DeclaredType])[] = [
+  [/^(?:xsd:)?(?:u?int|u?short)$/, { type: "integer" }],
+  [/^(?:xsd:)?(?:float|double)$/, { type: "number" }],
+  [/^(?:xsd:)?bool/, { type: "boolean" }],
+  [/^(?:xsd:)?w?string$/, { type: "string" }],
+];
 
 export function featureOf(placemark: ParsedElement, layer: string, schemas: Schemas, leftOut: LeftOut): Feature {
   const { children } = placemark.content();
@@ -76,19 +81,23 @@ function dataOf(extendedData: ParsedElement, schemas: Schemas, leftOut: LeftOut)
   });
 }
 
-function simpleData(element: ParsedElement, types: ReadonlyMap<string, string> | undefined, leftOut: LeftOut): Field[] {
+function simpleData(element: ParsedElement, types: DeclaredTypes | undefined, leftOut: LeftOut): Field[] {
   if (element.name !== "SimpleData") {
     leftOut.add(`SchemaData.${element.name}`);
     return [];
   }
   const { name = "" } = element.attributes;
   const { text } = element.content();
-  const type = types?.get(name) ?? "string";
-  if (NUMBER_TYPE.test(type)) return [[name, asNumber(text)]];
-  return [[name, /^(?:xsd:)?bool/.test(type) ? asBoolean(text) : text]];
+  const declared = types?.get(name);
+  if (declared?.type === "integer" || declared?.type === "number") return [[name, asNumber(text), declared]];
+  return [[name, declared?.type === "boolean" ? asBoolean(text) : text, declared]];
 }
 
-export function fieldTypes(schema: ParsedElement): Map<string, string> {
+export function fieldTypes(schema: ParsedElement): DeclaredTypes {
   const fields = childrenNamed(schema.content().children, "SimpleField");
-  return new Map(fields.map(({ attributes }) => [attributes.name ?? "", attributes.type ?? "string"]));
+  return new Map(fields.map(({ attributes }) => [attributes.name ?? "", declaredType(attributes.type ?? "")]));
+}
+
+function declaredType(name: string): DeclaredType | undefined {
+  return TYPES.find(([pattern]) => pattern.test(name))?.[1];
 }

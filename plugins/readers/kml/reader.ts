@@ -1,4 +1,4 @@
-import { distinctNames, type Part, type ReadContext, type Source } from "#core";
+import { type DeclaredTypes, distinctNames, type Part, type ReadContext, type Source } from "#core";
 import type { LeftOut } from "../json/index.js";
 import { childNamed, childText, type Feature, layerBatches, type ParsedElement, parseDocument } from "../xml/index.js";
 import { featureOf, fieldTypes } from "./placemark.js";
@@ -19,7 +19,7 @@ interface Layer {
 /** What the documents of one file hold. */
 interface Contents {
   readonly layers: Layer[];
-  readonly schemas: Map<string, ReadonlyMap<string, string>>;
+  readonly schemas: Map<string, DeclaredTypes>;
   /** Overlays and links, which are not read. */
   readonly others: Set<string>;
 }

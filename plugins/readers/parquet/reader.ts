@@ -3,6 +3,7 @@ import { assembleNested } from "hyparquet/src/assemble.js";
 import { DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import {
   DataError,
+  type DeclaredTypes,
   distinctNames,
   type Limits,
   limitExceeded,
@@ -16,6 +17,7 @@ import { ColumnValues } from "./column-values.js";
 import { coded, damaged, unsupported } from "./errors.js";
 import { type GeoColumn, geoColumnFinder, toShape } from "./geoparquet.js";
 import { pagesOf } from "./pages.js";
+import { declaredType } from "./values.js";
 
 const TAIL_SIZE = 8;
 const BATCH_ROWS = 1000;
@@ -80,8 +82,9 @@ function checkColumns({ element, children, path }: SchemaTree, limits: Limits): 
 }
 
 async function* readTable(source: Source, table: Table, { limits, signal }: ReadContext): AsyncGenerator<RowBatch> {
-  const { metadata, schema, heading } = table;
+  const { metadata, schema } = table;
   if (schema.children.length === 0) return;
+  const heading = { ...table.heading, types: typesOf(table) };
   const batchRows = Math.min(BATCH_ROWS, Math.ceil(BATCH_CELLS / schema.children.length));
   let position = 0;
   try {
@@ -98,6 +101,11 @@ async function* readTable(source: Source, table: Table, { limits, signal }: Read
     throw coded(error, signal);
   }
   if (position === 0) yield { ...heading, rows: [], positions: [] };
+}
+
+function typesOf({ schema, geoColumns, heading }: Table): DeclaredTypes {
+  const types = schema.children.map(({ element }, index) => (geoColumns[index] ? undefined : declaredType(element)));
+  return new Map(heading.columns.map((name, index) => [name, types[index]]));
 }
 
 function leavesOf(source: Source, group: RowGroup, schema: SchemaTree, limits: Limits): ColumnValues[] {

@@ -3,7 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import type { LogicalType, SchemaElement, TimeUnit } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { ExactNumber, instantAt, narrowInteger, scaledText, TemporalValue, type Value } from "#core";
+import { type DeclaredType, ExactNumber, instantAt, narrowInteger, scaledText, TemporalValue, type Value } from "#core";
 import { damaged } from "./errors.js";
 
 /** A value of one of Parquet's physical types. */
@@ -29,6 +29,36 @@ const CONVERTED_TYPES: Readonly<Record<string, LogicalType>> = {
   UINT_32: { type: "INTEGER", bitWidth: 32, isSigned: false },
   UINT_64: { type: "INTEGER", bitWidth: 64, isSigned: false },
 };
+
+/** By logical type, or by physical type for a column that has none. */
+const DECLARED_TYPES: Readonly<Record<string, DeclaredType["type"]>> = {
+  STRING: "string",
+  ENUM: "string",
+  JSON: "string",
+  UUID: "string",
+  DATE: "date",
+  TIME: "time",
+  TIMESTAMP: "datetime",
+  INTEGER: "integer",
+  FLOAT16: "number",
+  BOOLEAN: "boolean",
+  INT32: "integer",
+  INT64: "integer",
+  INT96: "datetime",
+  FLOAT: "number",
+  DOUBLE: "number",
+  BYTE_ARRAY: "binary",
+  FIXED_LEN_BYTE_ARRAY: "binary",
+};
+
+/** Undefined for a list or a group. */
+export function declaredType(element: SchemaElement): DeclaredType | undefined {
+  if (element.type === undefined || element.repetition_type === "REPEATED") return undefined;
+  const logical = logicalTypeOf(element);
+  if (logical?.type === "DECIMAL") return { type: "decimal", precision: logical.precision, scale: logical.scale };
+  const type = DECLARED_TYPES[logical?.type ?? element.type];
+  return type && { type };
+}
 
 export function decoderOf(element: SchemaElement): Decode {
   const logical = logicalTypeOf(element);

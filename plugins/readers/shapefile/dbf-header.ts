@@ -8,6 +8,8 @@ export interface DbfField {
   /** From the start of a record. */
   readonly offset: number;
   readonly width: number;
+  /** Of a number. */
+  readonly decimals: number;
   /** FoxPro stores the bytes as they are, in no code page. */
   readonly binary: boolean;
   /** FoxPro's bits, counted from the start of a record, that say a value is null, or shorter than its field. */
@@ -82,7 +84,8 @@ function fieldsOf(descriptors: readonly Buffer[], version: number, recordSize: n
     const terminator = descriptor.subarray(0, 11).indexOf(0);
     const name = descriptor.subarray(0, terminator < 0 ? 11 : terminator);
     offset += width;
-    return { name, type, offset: offset - width, width, binary: (flags & BINARY) !== 0, nullBit, shortBit };
+    const decimals = descriptor.readUInt8(17);
+    return { name, type, offset: offset - width, width, decimals, binary: (flags & BINARY) !== 0, nullBit, shortBit };
   });
   return fields.filter(({ type }) => type !== NULL_FLAGS_TYPE);
 }

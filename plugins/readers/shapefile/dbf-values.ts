@@ -1,4 +1,14 @@
-import { DataError, instantAt, isDay, NO_MARK, numberIn, scaledText, TemporalValue, type Value } from "#core";
+import {
+  DataError,
+  type DeclaredType,
+  instantAt,
+  isDay,
+  NO_MARK,
+  numberIn,
+  scaledText,
+  TemporalValue,
+  type Value,
+} from "#core";
 import type { DbfField } from "./dbf-header.js";
 import { parseNumber, quickNumber } from "./dbf-numbers.js";
 
@@ -32,6 +42,27 @@ const BINARY_READERS = new Map<string, ValueReader>([
   ["Y8", readCurrency],
   ["T8", readDateTime],
 ]);
+
+/** By type letter. A currency is a 64-bit count of ten-thousandths. */
+const DECLARED_TYPES: Readonly<Record<string, DeclaredType>> = {
+  I: { type: "integer" },
+  B: { type: "number" },
+  F: { type: "number" },
+  Y: { type: "decimal", precision: 19, scale: 4 },
+  D: { type: "date" },
+  T: { type: "datetime" },
+  L: { type: "boolean" },
+  Q: { type: "binary" },
+};
+
+export function declaredType(field: DbfField): DeclaredType | undefined {
+  const { type, width, decimals, binary } = field;
+  if (isText(field)) return { type: "string", maxLength: width };
+  // Each memo says for itself whether it is text, so only the usual kind is declared.
+  if (isMemo(field)) return type === "M" && !binary ? { type: "string" } : undefined;
+  if (type === "N") return { type: decimals === 0 ? "integer" : "number" };
+  return DECLARED_TYPES[type];
+}
 
 export function isMemo({ type, width }: DbfField): boolean {
   return "MGPW".includes(type) || (type === "B" && width === 10);
@@ -136,7 +167,9 @@ function readCurrency({ bytes }: Block, start: number): Value {
 function readDateTime({ bytes, text }: Block, start: number, end: number): Value {
   const [day, milliseconds] = [bytes.readUInt32LE(start), bytes.readUInt32LE(start + 4)];
   if (day === 0 || text.slice(start, end).trim() === "") return null;
-  const moment = instantAt((day - UNIX_EPOCH_JULIAN_DAY) * DAY_MILLISECONDS + milliseconds);
+  // FoxPro keeps whole seconds, but works them out in floating point, and often stores a millisecond too few.
+  const meant = milliseconds % 1000 === 999 ? milliseconds + 1 : milliseconds;
+  const moment = instantAt((day - UNIX_EPOCH_JULIAN_DAY) * DAY_MILLISECONDS + meant);
   const isValid = moment !== undefined && milliseconds <= DAY_MILLISECONDS;
   return isValid ? new TemporalValue(moment) : `Julian day ${day}, ${milliseconds} ms`;
 }

@@ -34,6 +34,8 @@ it.each([
   ["Y", 8, int64(-125n), -0.0125],
   ["Y", 8, int64(9223372036854775807n), new ExactNumber("922337203685477.5807")],
   ["T", 8, int32(2_451_545, 45_296_000), new TemporalValue("2000-01-01T12:34:56")],
+  ["T", 8, int32(2_451_545, 45_295_999), new TemporalValue("2000-01-01T12:34:56")],
+  ["T", 8, int32(2_451_545, 86_399_999), new TemporalValue("2000-01-02T00:00:00")],
   ["T", 8, int32(0, 0), null],
 ])("reads a field of type %s(%i) holding %s", async (type, width, cell, expected) => {
   const { records } = await readFiles({ "t.dbf": dbf([["v", type, width]], [[cell]], { version: 0x30 }) });

@@ -10,6 +10,7 @@ import {
 } from "#core";
 import { NAME_LIMIT } from "./dbf-header.js";
 import { DbfTable } from "./dbf-table.js";
+import { declaredType } from "./dbf-values.js";
 import { type Layer, openLayer } from "./layer.js";
 import type { Decoded } from "./shapes.js";
 import { damaged } from "./window.js";
@@ -54,7 +55,8 @@ async function* batchesOf(
   context: ReadContext,
 ): AsyncGenerator<RowBatch> {
   const columns = columnsOf(table?.names ?? [], layer);
-  const shared = { columns, nameLimit: NAME_LIMIT, shape: layer?.column };
+  const types = new Map(table?.file.header.fields.map((field, index) => [columns[index] ?? "", declaredType(field)]));
+  const shared = { columns, types, nameLimit: NAME_LIMIT, shape: layer?.column };
   let deleted = 0;
   let first = 0;
   do {

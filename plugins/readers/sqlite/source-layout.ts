@@ -3,7 +3,7 @@ import { quoteName } from "../../shared/sql/index.js";
 import { describeTable } from "../../shared/sqlite/describe.js";
 import type { Flavor, GeometryColumn } from "../../shared/sqlite/flavor.js";
 import { type Queryable, type SchemaEntry, sameName } from "../../shared/sqlite/sql.js";
-import { type Decoder, decoderFor } from "./source-values.js";
+import { type Decoder, declaredType, decoderFor } from "./source-values.js";
 
 /** What sets one kind of SQLite file apart from another, as a source. */
 export interface SourceFlavor extends Pick<Flavor, "geometryColumns"> {
@@ -13,7 +13,7 @@ export interface SourceFlavor extends Pick<Flavor, "geometryColumns"> {
   readonly rowIdName: RegExp;
 }
 
-interface Layout extends Pick<RowBatch, "columns" | "shape"> {
+interface Layout extends Pick<RowBatch, "columns" | "shape" | "types"> {
   /** The columns' names in the table. */
   readonly stored: readonly string[];
   readonly decoders: readonly Decoder[];
@@ -43,9 +43,11 @@ export async function layoutOf(
   const others = kept.filter((column) => column !== main);
   const ordered = main ? [...others, main] : others;
   const names = others.map((column) => column.name);
+  const columns = main ? [...distinctNames(["geometry", ...names]).slice(1), "geometry"] : distinctNames(names);
   return {
     stored: ordered.map((column) => column.name),
-    columns: main ? [...distinctNames(["geometry", ...names]).slice(1), "geometry"] : distinctNames(names),
+    columns,
+    types: new Map(others.map((column, index) => [columns[index] ?? "", declaredType(column)])),
     shape: spec && { ...spec, column: "geometry" },
     decoders: ordered.map((column) => decoderFor(column, shapeOf(column)?.decode)),
   };

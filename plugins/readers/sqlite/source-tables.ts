@@ -67,13 +67,13 @@ async function* readTable(
   flavor: SourceFlavor,
   context: ReadContext,
 ): AsyncGenerator<Batch> {
-  const { stored, columns, shape, decoders } = await layoutOf(queryable(database), table, flavor, context);
+  const { stored, decoders, ...heading } = await layoutOf(queryable(database), table, flavor, context);
   if (stored.length === 0) return;
   // An index that happened to cover the columns would change the order of the rows.
   const from = `FROM ${quoteName(table.name)} NOT INDEXED`;
   const query = database.prepare<[], Stored[]>(`SELECT ${stored.map(quoteName).join(", ")} ${from}`);
   const textCheck = new TextCheck(database, stored, from);
-  const emptyBatch = (): Filling => ({ columns, shape, rows: [], positions: [], unreadable: [] });
+  const emptyBatch = (): Filling => ({ ...heading, rows: [], positions: [], unreadable: [] });
 
   let batch = emptyBatch();
   let position = 0;

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Database } from "better-sqlite3";
 import {
+  type DeclaredType,
   ExactNumber,
   type ExistingColumn,
   narrowInteger,
@@ -9,6 +10,7 @@ import {
   type Value,
 } from "#core";
 import { quoteName } from "../../shared/sql/index.js";
+import { affinityOf } from "../../shared/sqlite/column-types.js";
 import type { GeometryColumn } from "../../shared/sqlite/flavor.js";
 
 /** Any column can hold any of these, whatever type it declares. */
@@ -20,6 +22,14 @@ const DATE = String.raw`\d{4}-\d\d-\d\d`;
 const TIME = String.raw`\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?`;
 const TEMPORAL = new RegExp(`^(${DATE}([T ]${TIME})?|${TIME})$`);
 const DECIMAL = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+
+/** A column with no type, with a word that SQLite does not know, or with a bare NUMERIC says nothing of its values. */
+export function declaredType(column: ExistingColumn): DeclaredType | undefined {
+  const { type, nativeType, maxLength, precision, scale } = column;
+  if (type === "json" || type === "geometry") return undefined;
+  const isVague = type === "string" || (type === "decimal" && precision === undefined);
+  return isVague && affinityOf(nativeType) !== "text" ? undefined : { type, maxLength, precision, scale };
+}
 
 /** A value takes the type that its column declares only where it plainly is one. Any other is given as it is stored. */
 export function decoderFor({ type }: ExistingColumn, decodeShape: GeometryColumn["decode"]): Decoder {

@@ -1,9 +1,18 @@
-import { DataError, type Geometry, type ReadContext, type RowBatch, toJson, type Value, WGS_84 } from "#core";
+import {
+  DataError,
+  type DeclaredType,
+  type Geometry,
+  type ReadContext,
+  type RowBatch,
+  toJson,
+  type Value,
+  WGS_84,
+} from "#core";
 import { LeftOut, Table } from "../json/index.js";
 
 const SHAPE_COLUMN = "geometry";
 
-export type Field = readonly [name: string, value: Value];
+export type Field = readonly [name: string, value: Value, type?: DeclaredType];
 
 /** One feature of a KML or GPX layer. */
 export interface Feature {
@@ -20,18 +29,24 @@ export async function* layerBatches(
 ): AsyncGenerator<RowBatch> {
   const leftOut = new LeftOut(context);
   const table = new Table(context);
+  const types = new Map<string, DeclaredType>();
+  table.types = types;
   table.byLine = false;
   table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: WGS_84 };
   for (const feature of features(leftOut)) {
     context.signal.throwIfAborted();
     const names = feature.fields.map(([name]) => (name === SHAPE_COLUMN ? `${SHAPE_COLUMN}_2` : name));
     const values = feature.fields.map(([, value]) => value);
+    for (const [name, , type] of feature.fields) {
+      // Where two schemas differ, text holds the values of both.
+      if (type && (type.type === "string" || !types.has(name))) types.set(name, type);
+    }
     try {
       const geometry = feature.geometry();
       table.add({ names: [...names, SHAPE_COLUMN], values: [...values, geometry] }, 0, 0);
     } catch (thrown) {
       if (!(thrown instanceof DataError) || thrown.code !== "bad-geometry") throw thrown;
-      const content = toJson(new Map(feature.fields));
+      const content = toJson(new Map(feature.fields.map(([name, value]) => [name, value])));
       table.reject({ position: 0, code: thrown.code, message: `the geometry ${thrown.message}`, content }, 0);
     }
     yield* table.take();
