@@ -25,6 +25,7 @@ export { importerFor } from "./importer.js";
 export { defineModel } from "./model/define.js";
 export type { Check, CustomFieldType, FieldDefinition, ModelDefinition, Row, Transform } from "./model/definition.js";
 export type { RowOf } from "./model/row-of.js";
+export { foldName } from "./names.js";
 export * from "./option-types.js";
 export * from "./plan/option-table.js";
 export * from "./plan/options.js";

@@ -16,6 +16,8 @@ export interface ReadSettings {
   readonly header?: boolean;
   /** The dotted path of the records in a nested document. */
   readonly records?: string;
+  /** Each record also gets the plain values of the elements that enclose it. */
+  readonly parents?: boolean;
 }
 
 export interface ReadContext extends PluginContext {

@@ -86,13 +86,14 @@ export class Declaration {
   }
 
   /** Tells of a column that could not be given the type which all its sources declare. */
-  problem(field: string, { type }: Typing): Problem | undefined {
+  problems(field: string, typing: Typing): Problem[] {
+    const type = typing.format === "binary" ? "binary" : typing.type;
     const declared = this.#agreed()?.[0].type;
     // A decimal is a number with all its digits.
-    if (declared === undefined || declared === type || (declared === "number" && type === "decimal")) return undefined;
+    if (declared === undefined || declared === type || (declared === "number" && type === "decimal")) return [];
     const misfit = this.#misfit === undefined ? "some of its values" : toJson(this.#misfit).slice(0, 80);
     const message = `the file declares the type ${declared}, which cannot hold ${misfit}, so the column is of type ${type}`;
-    return { code: "not-as-declared", field, message };
+    return [{ code: "not-as-declared", field, message }];
   }
 
   /** The declarations, if every source makes one and they differ in their sizes at most. */

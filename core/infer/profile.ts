@@ -63,15 +63,9 @@ export class Profile {
     const assumed = new Map<string, readonly Assumption[]>();
     const flags = new Set<string>();
     for (const [column, { name, ...source }] of this.#columns.named()) {
-      const { typing, kept, assumptions }: Conclusion = column.shapes
-        ? { typing: await column.shapes.conclude() }
-        : column.profile.conclude();
-      const declaration = this.#declarationOf(column);
-      const declared = declaration.conclude(typing);
-      fields.set(column, { name, ...(declared ?? typing), ...source });
-      if (declared) continue;
-      const broken = declaration.problem(name, typing);
-      if (broken) warnings.push(broken);
+      const { typing, kept, assumptions } = await this.#conclude(column);
+      fields.set(column, { name, ...typing, ...source });
+      warnings.push(...this.#declarationOf(column).problems(name, typing));
       if (assumptions) assumed.set(name, assumptions);
       if (assumptions && kept?.flag) flags.add(kept.flag);
       if (assumptions || kept === undefined) continue;
@@ -89,6 +83,13 @@ export class Profile {
     };
     warnings.push(...(infer ? assumptionWarnings(assumed) : inferNotice(assumed, flags)));
     return { definition, warnings, assumptions: assumed };
+  }
+
+  async #conclude(column: Column): Promise<Conclusion> {
+    if (column.shapes) return { typing: await column.shapes.conclude() };
+    const inferred = column.profile.conclude();
+    const declared = this.#declarationOf(column).conclude(inferred.typing);
+    return declared ? { typing: declared } : inferred;
   }
 
   #declarationOf(column: Column): Declaration {

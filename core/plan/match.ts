@@ -167,6 +167,10 @@ export function isHeaderless(columns: readonly string[]): boolean {
 
 function untaken({ columns, shape }: Header, origins: ReadonlyMap<string, readonly Origin[]>): number[] {
   const taken = new Set([...origins.values()].flat().map(({ column }) => column));
-  const isData = (name: string): boolean => name !== shape?.column && !name.startsWith(OWN_PREFIX);
+  // A field that reads `price.#text` passes over the element's attributes, also where they are columns of their own.
+  const elements = [...origins.values()].flat().filter(({ path }) => path[0] === "#text");
+  const isAttribute = (name: string): boolean => elements.some(({ column }) => name.startsWith(`${columns[column]}.`));
+  const isData = (name: string): boolean =>
+    name !== shape?.column && !name.startsWith(OWN_PREFIX) && !isAttribute(name);
   return columns.flatMap((name, index) => (isData(name) && !taken.has(index) ? [index] : []));
 }

@@ -119,6 +119,8 @@ export const OPTIONS = {
   header: option(READER, BOOLEAN, "--no-header", "the first row is data"),
   /** The dotted path of the records in a nested document. */
   records: option(READER, TEXT, "--records <path>", "the dotted path of the records in JSON or XML"),
+  /** Each record of JSON or XML also gets the plain values of the elements that enclose it. */
+  parents: option(READER, BOOLEAN, "--parents", "give each of those records the plain values around it too"),
   dateOrder: option(READING, oneOf("dmy", "mdy", "ymd"), "--date-order <order>", "how 03/05/2026 is read"),
   decimal: option(READING, oneOf("point", "comma"), "--decimal <mark>", "how 1,234 is read"),
   /** Texts that mean no value, in every field, besides those that the model names. */

@@ -115,7 +115,9 @@ export class SourceTable {
     if (!source) return hash.update(randomUUID()).digest("hex");
     // A reader has told the path of its records by the time of its first batch.
     await this.header();
-    hash.update(`${JSON.stringify([index, this.detected.records ?? ""])}\n`);
+    hash.update(
+      `${JSON.stringify([index, this.detected.records ?? "", ...(this.detected.parents ? ["parents"] : [])])}\n`,
+    );
     const { required = [], optional = [], unhashed = [] } = reader.sidecars ?? {};
     const endings = [...required, ...optional].filter((ending) => !unhashed.includes(ending));
     const sidecars = await Promise.all(endings.sort().map((ending) => source.sibling(ending)));

@@ -32,7 +32,7 @@ export async function readWith(reader, input, setup = {}) {
     }
     found.parts = await reader.open(source, context);
     for await (const batch of toRowBatches(found.parts[part - 1]?.read(context) ?? [], scope.limits)) {
-      Object.assign(found, { columns: batch.columns, shape: batch.shape });
+      Object.assign(found, { columns: batch.columns, shape: batch.shape, types: batch.types });
       for (const row of arraysOf(batch.rows)) {
         const entries = batch.columns.map((column, index) => [column, row[index]]);
         found.records.push(Object.fromEntries(entries.filter(([, value]) => value !== undefined)));

@@ -18,7 +18,7 @@ export class Features {
     private readonly table: Table,
     private readonly leftOut: LeftOut,
   ) {
-    table.types = dialect.types;
+    for (const [name, type] of dialect.types ?? []) table.types.set(name, type);
     if (dialect.hasShapes) table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: dialect.crs };
   }
 

@@ -13,6 +13,11 @@ export function holderOf(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf("."))) || ROOT;
 }
 
+/** The last key of a path. A number only picks from the list that has the name. */
+export function nameOf(path: string): string {
+  return path.split(".").findLast((step) => /\D/.test(step)) ?? "root";
+}
+
 export function isInside(path: string, outer: string): boolean {
   return outer === ROOT ? path !== ROOT : path.startsWith(`${outer}.`);
 }

@@ -10,19 +10,29 @@ import {
 } from "#core";
 import { isNamedAsMetadata, recordsNotFound } from "./candidates.js";
 import { FastPath } from "./fast-path.js";
+import { warnOfInnerList } from "./inner-lists.js";
+import { JoinedTable, tableFor } from "./joined-table.js";
 import { LeftOut, warnOfOneRecord } from "./left-out.js";
+import { surveyOnce } from "./parents.js";
 import { type Plan, planReading } from "./plan.js";
 import { Records } from "./records.js";
 import { JsonStream } from "./stream.js";
 import { leadsThrough } from "./survey.js";
+import type { Table } from "./table.js";
 import { Walker } from "./walker.js";
 
 /** @param fast False gives every record to the parser, as the fast path's tests do. */
 export function open(source: Source, fast = true): Part[] {
-  return [{ read: (context) => read(source, context, fast) }];
+  const surveyParents = surveyOnce();
+  return [{ read: (context) => read(source, context, fast, surveyParents) }];
 }
 
-async function* read(source: Source, context: ReadContext, fast: boolean): AsyncGenerator<Batch> {
+async function* read(
+  source: Source,
+  context: ReadContext,
+  fast: boolean,
+  surveyParents: ReturnType<typeof surveyOnce>,
+): AsyncGenerator<Batch> {
   const plan = await planReading(source, context);
   if (!plan) return;
   context.detected("records", plan.path);
@@ -32,14 +42,19 @@ async function* read(source: Source, context: ReadContext, fast: boolean): Async
       if (!leadsThrough(plan.path, path) && !isNamedAsMetadata(path)) leftOut.addList(path, plan.path);
     }
   }
-  const records = new Records(plan, context, leftOut);
-  const batches = readBatches(source, context, plan, records, leftOut, fast);
+  const parents = await surveyParents(context, (survey, quiet) =>
+    readBatches(source, quiet, plan, survey, new LeftOut(quiet), fast),
+  );
+  const table = tableFor(context, parents, leftOut);
+  const batches = readBatches(source, context, plan, table, leftOut, fast);
   try {
     const first = await batches.next();
     if (first.done) return;
     const all = prepend(first.value, batches);
+    if (!table.isGrid) return yield* all;
     const place = (position: number): string => `row ${position}`;
-    yield* records.isGrid ? gridToBatches(toGridChunks(all), gridContext(first.value, context), { place }) : all;
+    const grid = gridToBatches(toGridChunks(all), gridContext(first.value, context), { place });
+    yield* table instanceof JoinedTable ? table.joinGrid(grid) : grid;
   } finally {
     await batches.return(undefined);
   }
@@ -49,23 +64,26 @@ async function* readBatches(
   source: Source,
   context: ReadContext,
   plan: Plan,
-  records: Records,
+  table: Table,
   leftOut: LeftOut,
   fast: boolean,
 ): AsyncGenerator<RowBatch> {
+  const records = new Records(table, plan, context, leftOut);
   const stream = new JsonStream(context.limits);
   const walker = new Walker(stream, plan, records, leftOut, context, fast ? new FastPath(stream, records) : undefined);
   for await (const _pause of stream.run(walker.walk(), readText(source, context))) {
     context.signal.throwIfAborted();
-    yield* records.table.take();
+    yield* table.take();
   }
   if (!walker.found) throw recordsNotFound(plan.path, plan.candidates);
   if (records.byColumn) {
     const message = "the members of an object were read as the columns of a table; --records . reads it as one record";
     context.warn({ code: "read-by-column", message });
   } else if (plan.mayHaveList) warnOfOneRecord(context);
+  const inner = records.inner?.dominant;
+  if (inner !== undefined) warnOfInnerList(inner, context);
   leftOut.report();
-  yield* records.table.finish();
+  yield* table.finish();
 }
 
 /** JSON has types, so a first row with a number that is no year, where the next has one too, is not a header. */

@@ -2,17 +2,19 @@ import { DataError, isValueRecord, type ReadContext, toJson, type Value, type Va
 import { fromColumns, KEY_COLUMN } from "./columns.js";
 import { COLLECTION_KEYS, dialectOf, type Envelope, statedCrs } from "./dialects.js";
 import { Features } from "./features.js";
+import { InnerLists } from "./inner-lists.js";
 import type { LeftOut } from "./left-out.js";
 import { dig, isList, type Members, toMembers, toObject } from "./objects.js";
 import type { Plan } from "./plan.js";
 import { HEADER_KEYS } from "./survey.js";
-import { Table } from "./table.js";
+import type { Table } from "./table.js";
 
 type Kind = "an object" | "an array" | "a single value";
 
 /** Takes the items of the list one by one. The first decides what they all are: records, features, rows or values. */
 export class Records {
-  readonly table: Table;
+  /** The lists inside the records, if they are plain objects in a list that nobody named. */
+  readonly inner: InnerLists | undefined;
   /** They were written column by column. */
   byColumn = false;
   #kind: Kind | undefined;
@@ -26,18 +28,14 @@ export class Records {
   #namesWithKey: { of: readonly string[]; names: readonly string[] } | undefined;
 
   constructor(
+    readonly table: Table,
     private readonly plan: Plan,
     context: ReadContext,
     private readonly leftOut: LeftOut,
   ) {
-    this.table = new Table(context);
+    if (context.settings.records === undefined && !plan.isWhole) this.inner = new InnerLists(plan.path);
     const hasOwnHeader = context.settings.header === false || context.settings.headerRow !== undefined;
     this.#header = hasOwnHeader ? undefined : headerOf(plan);
-  }
-
-  /** The rows are arrays whose header is still to be found. */
-  get isGrid(): boolean {
-    return this.#kind === "an array" && !this.#header;
   }
 
   /** @param key The object's own key, in a list that is an object. */
@@ -45,7 +43,11 @@ export class Records {
     if (this.#kind === undefined) this.#begin("an object", members);
     if (this.#kind !== "an object") this.#rejectKind(toObject(members), line, size);
     else if (this.#features) this.#features.add(toObject(members), line, size, key);
-    else this.table.add(key === undefined ? members : this.#withKey(members, key), line, size);
+    else if (key !== undefined) this.table.add(this.#withKey(members, key), line, size);
+    else {
+      this.inner?.add(members);
+      this.table.add(members, line, size);
+    }
   }
 
   /** An object where a list was looked for: a table written column by column, or else one record. */
@@ -106,7 +108,7 @@ export class Records {
 
   #begin(kind: Kind, first?: Members): void {
     this.#kind = kind;
-    if (this.isGrid) this.table.byLine = false;
+    this.table.isGrid = kind === "an array" && !this.#header;
     const dialect = kind === "an object" ? dialectOf(first && toObject(first), this.plan.envelope) : undefined;
     if (dialect) this.#features = new Features(dialect, this.table, this.leftOut);
   }

@@ -1,5 +1,5 @@
 import {
-  type DeclaredTypes,
+  type DeclaredType,
   distinctNames,
   limitExceeded,
   type ReadContext,
@@ -15,13 +15,19 @@ const BATCH_CHARACTERS = 256 * 1024;
 
 type Row = (Value | undefined)[];
 
+export interface NamedRow extends Pick<Members, "names"> {
+  readonly values: Row;
+}
+
 const lineNumber = (position: number): string => `line ${position}`;
 const recordNumber = (position: number): string => `record ${position}`;
 
 /** Gathers records that name their own values into batches of rows, giving each name a column when it is first seen. */
 export class Table {
   shape: ShapeColumn | undefined;
-  types: DeclaredTypes | undefined;
+  readonly types = new Map<string, DeclaredType | undefined>();
+  /** The rows are arrays whose header is still to be found. */
+  isGrid = false;
   /** Whether places are lines or record numbers. Unless it is set, the first batch decides. */
   byLine: boolean | undefined;
   #columns: readonly string[] = [];
@@ -40,10 +46,10 @@ export class Table {
   #ready: RowBatch[] = [];
   #toldOfRepeats = false;
 
-  constructor(private readonly context: ReadContext) {}
+  constructor(protected readonly context: ReadContext) {}
 
   /** @param size The characters that the record takes up in the file. */
-  add({ names, values }: { names: Members["names"]; values: Row }, line: number, size: number): void {
+  add({ names, values }: NamedRow, line: number, size: number): void {
     if (names !== this.#lastNames) this.#match(names, line);
     this.#rows.push(this.#targets ? this.#arrange(values, this.#targets) : values);
     this.#lines.push(line);
@@ -124,7 +130,7 @@ export class Table {
 
   #cut(): void {
     // A line number finds a record only in a file that gives each one a line of its own.
-    this.byLine ??= !this.#sharesLines;
+    this.byLine ??= !this.#sharesLines && !this.isGrid;
     const { byLine } = this;
     this.#ready.push({
       columns: this.#columns,

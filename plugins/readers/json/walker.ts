@@ -2,8 +2,9 @@ import type { ReadContext, Value } from "#core";
 import type { FastPath } from "./fast-path.js";
 import type { LeftOut } from "./left-out.js";
 import { dig, type Members } from "./objects.js";
+import { NestedTable } from "./parents.js";
 import { Layout } from "./parser.js";
-import { childPath, EACH_MEMBER, elementNumber, holderOf, isInside, ROOT } from "./paths.js";
+import { childPath, EACH_MEMBER, elementNumber, holderOf, isInside, nameOf, ROOT } from "./paths.js";
 import type { Plan } from "./plan.js";
 import type { Records } from "./records.js";
 import { COMMA, JsonSyntaxError, OPEN_ARRAY, OPEN_OBJECT } from "./scanner.js";
@@ -30,6 +31,8 @@ export class Walker {
   readonly #layout = new Layout();
   readonly #holder: string;
   readonly #beside = new Set<string>();
+  /** Set if the values around the records are wanted. */
+  readonly #parents: NestedTable | undefined;
   #toldOfMore = false;
 
   constructor(
@@ -41,6 +44,7 @@ export class Walker {
     private readonly fastPath: FastPath | undefined,
   ) {
     this.#holder = holderOf(plan.path);
+    this.#parents = records.table instanceof NestedTable ? records.table : undefined;
   }
 
   *walk(): Walk {
@@ -86,12 +90,16 @@ export class Walker {
     const watched = new Map<string, Value>();
     const isKeyedList = plan.path === childPath(path, EACH_MEMBER);
     this.found ||= isKeyedList;
+    this.#parents?.enter({ path, name: nameOf(path) });
     yield* stream.eachMember((key) => {
       if (isKeyedList) return this.#item({ key });
       const member = childPath(path, key);
       if (member === plan.path || isInside(plan.path, member)) return this.#value(member);
+      const isPlain = stream.peek() !== OPEN_OBJECT && stream.peek() !== OPEN_ARRAY;
+      if (this.#parents && isPlain) return this.#passToParent(key, watched);
       return path === this.#holder ? this.#passBeside(key, watched) : this.#leaveOut(member);
     });
+    this.#parents?.leave();
     if (path !== this.#holder || isKeyedList) return;
     this.records.checkCrs(watched, stream.line);
     const flag = watched.get("exceededTransferLimit") ?? dig(watched.get("properties"), "exceededTransferLimit");
@@ -100,6 +108,12 @@ export class Walker {
       const message = "the service had more features than it sent (exceededTransferLimit); fetch the other pages too";
       this.context.warn({ code: "partial-result", message });
     }
+  }
+
+  *#passToParent(key: string, watched: Map<string, Value>): Walk {
+    const value = yield* this.stream.wholeValue();
+    if (WATCHED.has(key)) watched.set(key, value);
+    this.#parents?.addValue(key, value);
   }
 
   *#passBeside(key: string, watched: Map<string, Value>): Walk {

@@ -25,7 +25,16 @@ const TYPES: readonly (readonly [RegExp, DeclaredType])[] = [
   [/^(?:xsd:)?w?string$/, { type: "string" }],
 ];
 
-export function featureOf(placemark: ParsedElement, layer: string, schemas: Schemas, leftOut: LeftOut): Feature {
+/** What the placemarks of one layer are read with. */
+export interface LayerReading {
+  readonly layer: string;
+  readonly schemas: Schemas;
+  readonly leftOut: LeftOut;
+  /** The fields in a description, as far as they are wanted. */
+  fieldsIn(description: string, hasData: boolean): Field[];
+}
+
+export function featureOf(placemark: ParsedElement, { layer, schemas, leftOut, fieldsIn }: LayerReading): Feature {
   const { children } = placemark.content();
   const own: Field[] = [];
   const data: Field[] = [];
@@ -37,6 +46,8 @@ export function featureOf(placemark: ParsedElement, layer: string, schemas: Sche
     else if (GEOMETRY_NAMES.has(child.name)) shapes.push(child);
     else if (!PRESENTATION.test(child.name)) leftOut.add(`Placemark.${child.name}`);
   }
+  const description = own.find(([name]) => name === "description")?.[1];
+  if (typeof description === "string") data.push(...fieldsIn(description, data.length > 0));
   const times = shapes.flatMap((shape) => trackTimes(shape, leftOut));
   if (times.length > 0) own.push(["times", times]);
   const { id } = placemark.attributes;

@@ -8,7 +8,10 @@ const kmlReader: Reader = defineReader({
   name: "kml",
   description: "KML and KMZ, with a part for each folder",
   extensions: [".kml", ".kmz"],
-  options: TEXT_OPTIONS,
+  options: {
+    ...TEXT_OPTIONS,
+    "description-fields": { type: "boolean", description: "read a table in each description as columns" },
+  },
   recognize(_head, text) {
     if (KML_START.test(text)) return "certain";
     return /^\s*</.test(text) && /<(?:\w+:)?(?:kml|Placemark)[\s>]/.test(text) ? "possible" : "no";

@@ -83,3 +83,13 @@ test("a mutated file gives only coded errors", async () => {
   );
   await fc.assert(property, { seed: 1, numRuns: 500 });
 });
+
+test("a table in the description is read on request", async () => {
+  const rows = "<tr><td>WELL_ID</td><td>17</td></tr><tr><td>OWNER</td><td>&lt;Null&gt;</td></tr>";
+  const html = `<table><tr><td>North</td></tr><tr><td><table>${rows}</table></td></tr></table>`;
+  const text = `<kml><Placemark><description><![CDATA[${html}]]></description></Placemark></kml>`;
+  expect((await readWith(plugins[0], text)).warnings).toMatchObject([{ code: "fields-in-description" }]);
+  const { records, warnings } = await readWith(plugins[0], text, { options: { "description-fields": true } });
+  expect(records).toEqual([{ description: html, WELL_ID: "17", OWNER: null, geometry: null }]);
+  expect(warnings).toEqual([]);
+});

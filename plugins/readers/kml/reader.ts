@@ -1,6 +1,6 @@
-import { type DeclaredTypes, distinctNames, type Part, type ReadContext, type Source } from "#core";
-import type { LeftOut } from "../json/index.js";
+import { type Batch, type DeclaredTypes, distinctNames, type Part, type ReadContext, type Source } from "#core";
 import { childNamed, childText, type Feature, layerBatches, type ParsedElement, parseDocument } from "../xml/index.js";
+import { descriptionReader } from "./description.js";
 import { featureOf, fieldTypes } from "./placemark.js";
 
 const CONTAINERS = new Set(["kml", "Document", "Folder"]);
@@ -37,11 +37,14 @@ export async function open(source: Source, context: ReadContext): Promise<Part[]
   const layers = filled.length > 0 ? filled : contents.layers.slice(-1);
   const names = distinctNames(layers.map(({ name }) => name));
   return layers.map(({ name, placemarks }, index) => {
-    function* features(leftOut: LeftOut): Generator<Feature> {
-      for (const other of others) leftOut.add(other);
-      for (const placemark of placemarks) yield featureOf(placemark, name, schemas, leftOut);
+    async function* read(readContext: ReadContext): AsyncGenerator<Batch> {
+      const fieldsIn = await descriptionReader(readContext);
+      yield* layerBatches(function* (leftOut): Generator<Feature> {
+        for (const other of others) leftOut.add(other);
+        for (const placemark of placemarks) yield featureOf(placemark, { layer: name, schemas, leftOut, fieldsIn });
+      }, readContext);
     }
-    return { name: names[index], read: (readContext) => layerBatches(features, readContext) };
+    return { name: names[index], read };
   });
 }
 

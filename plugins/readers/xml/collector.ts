@@ -1,37 +1,41 @@
 import { limitExceeded, type ReadContext } from "#core";
-import { type LeftOut, Table } from "../json/index.js";
-import { addText, dataAttributes, isBlank, localName, type XmlElement } from "./element.js";
+import { type LeftOut, NestedTable, type Table } from "../json/index.js";
+import { addText, localName, type XmlElement } from "./element.js";
+import { isSchema } from "./inline-schema.js";
 import { EACH_CHILD } from "./outline.js";
+import { Outside } from "./outside.js";
 import { type XmlHandler, XmlParser } from "./parser.js";
+import type { Plan } from "./plan.js";
 import { Keys, recordOf } from "./values.js";
 
 /** Holds an element's name, where the records have different ones. */
 const NAME_COLUMN = "_element";
 
-/** Builds the elements at one path into records, and takes note of the data outside them. */
+/** Builds the elements at one path into records, and hands over those outside them. */
 export class Collector implements XmlHandler {
   readonly parser: XmlParser;
-  readonly table: Table;
   readonly keys: Keys;
   /** The last record, and the parser's position at its end. */
   last: { readonly element: XmlElement; readonly end: number } | undefined;
+  readonly #steps: readonly string[];
   /** The open elements of the record that is being read. */
   readonly #open: XmlElement[] = [];
-  /** The local names of the open elements outside the records. */
-  readonly #outside: string[] = [];
-  /** How many of those are steps of the path. */
-  #matched = 0;
+  readonly #outside: Outside;
+  /** The inline schema that is being passed over. */
+  #schema: XmlElement | undefined;
   #line = 0;
   #start = 0;
 
   constructor(
-    private readonly steps: readonly string[],
+    plan: Plan,
+    readonly table: Table,
     private readonly context: ReadContext,
-    private readonly leftOut: LeftOut,
+    leftOut: LeftOut,
   ) {
+    this.#steps = plan.steps;
     this.parser = new XmlParser(context, this);
-    this.table = new Table(context);
-    this.keys = new Keys(context.limits);
+    this.keys = new Keys(context.limits, plan);
+    this.#outside = new Outside(leftOut, plan.schema, table instanceof NestedTable ? table : undefined);
   }
 
   open(element: XmlElement, depth: number): void {
@@ -43,35 +47,33 @@ export class Collector implements XmlHandler {
       return;
     }
     const name = localName(element.name);
-    const step = this.steps[depth];
-    const isOnPath = this.#matched === depth && (step === name || step === EACH_CHILD);
-    if (isOnPath && depth === this.steps.length - 1) {
+    const step = this.#steps[depth];
+    if (step !== name && isSchema(element)) this.#schema ??= element;
+    if (this.#schema) return;
+    const isOnPath = this.#outside.matched === depth && (step === name || step === EACH_CHILD);
+    if (isOnPath && depth === this.#steps.length - 1) {
       this.#open.push(element);
       this.#line = this.parser.tagLine;
       this.#start = this.parser.size;
-      return;
-    }
-    this.#outside.push(name);
-    if (isOnPath) this.#matched++;
-    for (const attribute of dataAttributes(element)) this.#leaveOut(isOnPath ? `.${localName(attribute)}` : "");
+    } else this.#outside.open(element, isOnPath);
   }
 
   text(element: XmlElement, text: string, isCdata: boolean): void {
     if (this.#open.length > 0) addText(element, text, isCdata);
-    else if (!isBlank(text)) this.#leaveOut(this.#matched === this.#outside.length ? ".#text" : "");
+    else if (!this.#schema) this.#outside.text(element, text, isCdata);
   }
 
-  close(element: XmlElement, depth: number): void {
+  close(element: XmlElement): void {
     if (this.#open.length === 0) {
-      this.#outside.pop();
-      this.#matched = Math.min(this.#matched, depth);
+      if (!this.#schema) this.#outside.close(element);
+      else if (element === this.#schema) this.#schema = undefined;
       return;
     }
     this.#open.pop();
     if (this.#open.length > 0) return;
     this.#checkSize();
     const { names, values } = recordOf(element, this.keys);
-    const isNamed = this.steps.at(-1) === EACH_CHILD;
+    const isNamed = this.#steps.at(-1) === EACH_CHILD;
     const record = isNamed
       ? { names: [NAME_COLUMN, ...names], values: [localName(element.name), ...values] }
       : { names, values };
@@ -84,10 +86,5 @@ export class Collector implements XmlHandler {
     if (this.parser.size - this.#start > limits["max-record-size"]) {
       throw limitExceeded(limits, "max-record-size", `line ${this.#line}`);
     }
-  }
-
-  /** Names the outermost element that is off the path, which stands for all that is in it. */
-  #leaveOut(ending: string): void {
-    this.leftOut.add(this.#outside.slice(0, this.#matched + 1).join(".") + ending);
   }
 }

@@ -42,6 +42,10 @@ export function prefixOf(name: string): string {
   return name.slice(0, Math.max(0, name.indexOf(":")));
 }
 
+export function namespaceOf({ name, namespaces }: XmlElement): string | undefined {
+  return namespaces.get(prefixOf(name));
+}
+
 function isSchemaAttribute(element: XmlElement, attribute: string): boolean {
   const prefix = prefixOf(attribute);
   return prefix === "xsi" || (prefix !== "" && element.namespaces.get(prefix) === SCHEMA_INSTANCE);

@@ -29,8 +29,7 @@ export async function* layerBatches(
 ): AsyncGenerator<RowBatch> {
   const leftOut = new LeftOut(context);
   const table = new Table(context);
-  const types = new Map<string, DeclaredType>();
-  table.types = types;
+  const { types } = table;
   table.byLine = false;
   table.shape = { column: SHAPE_COLUMN, type: "Geometry", crs: WGS_84 };
   for (const feature of features(leftOut)) {

@@ -1,12 +1,14 @@
 import { isNamedAsMetadata, ranked } from "../json/index.js";
-import { dataAttributes, isBlank, localName, type XmlElement } from "./element.js";
+import { dataAttributes, isBlank, localName, namespaceOf, type XmlElement } from "./element.js";
+import { InlineSchema, isSchema } from "./inline-schema.js";
 import type { XmlHandler } from "./parser.js";
-import { givenName } from "./values.js";
+import { type Form, givenName, ownAttributes } from "./values.js";
 
 /** As the last step of a path: every child, whatever its name. */
 export const EACH_CHILD = "*";
 
 const MOST_PATHS = 50_000;
+const GML_COORDINATES = new Set(["pos", "posList", "coordinates"]);
 
 /** All the elements at one path. */
 export interface Branch {
@@ -15,6 +17,8 @@ export interface Branch {
   /** The path's steps. A name may have a dot in it. */
   readonly steps: readonly string[];
   readonly children: Map<string, Branch>;
+  /** A child is text if it is ever plain text, and is nested if it has attributes instead. */
+  readonly forms: Map<string, Form>;
   count: number;
   /** The elements and attributes in them all, themselves included. */
   size: number;
@@ -22,20 +26,25 @@ export interface Branch {
   repeats: boolean;
   hasAttributes: boolean;
   hasText: boolean;
+  /** An inline schema, which describes the data and is no part of it. */
+  isSchema: boolean;
   /** The parent's count when one of these was last seen. */
   lastParent: number;
 }
 
 function branch(steps: readonly string[]): Branch {
-  const flags = { repeats: false, hasAttributes: false, hasText: false };
+  const flags = { repeats: false, hasAttributes: false, hasText: false, isSchema: false };
   const counts = { count: 0, size: 0, lastParent: -1 };
-  return { name: steps.at(-1) ?? "", path: steps.join("."), steps, children: new Map(), ...flags, ...counts };
+  const maps = { children: new Map(), forms: new Map() };
+  return { name: steps.at(-1) ?? "", path: steps.join("."), steps, ...maps, ...flags, ...counts };
 }
 
 /** Counts a document's elements by their paths. */
 export class Outline implements XmlHandler {
   /** Stands above the root element. */
   readonly document = branch([]);
+  readonly schema = new InlineSchema();
+  hasGml = false;
   readonly #open: Branch[] = [this.document];
   #paths = 0;
 
@@ -50,8 +59,12 @@ export class Outline implements XmlHandler {
     found.repeats ||= found.lastParent === parent.count && !isField;
     found.lastParent = parent.count;
     found.hasAttributes ||= attributes > 0 && !isField;
+    found.isSchema ||= parent !== this.document && isSchema(element);
+    this.hasGml ||= GML_COORDINATES.has(name) && namespaceOf(element)?.includes("opengis.net/gml") === true;
     this.#open.push(found);
-    for (const around of this.#open) around.size += 1 + attributes;
+    if (ownAttributes(element).length > 0) this.#noteForm(element, "nested");
+    if (found.isSchema || this.schema.isOpen) this.schema.open(element);
+    else for (const around of this.#open) around.size += 1 + attributes;
   }
 
   #add(parent: Branch, name: string): Branch {
@@ -60,19 +73,28 @@ export class Outline implements XmlHandler {
     return added;
   }
 
-  text(_element: XmlElement, text: string): void {
+  #noteForm(element: XmlElement, form: Form): void {
+    const forms = this.#open.at(-2)?.forms;
+    const name = givenName(element) ?? element.name;
+    if (forms && forms.size < MOST_PATHS && forms.get(name) !== "text") forms.set(name, form);
+  }
+
+  text(element: XmlElement, text: string): void {
     const current = this.#open.at(-1);
-    if (current) current.hasText ||= !isBlank(text);
+    if (!current || isBlank(text)) return;
+    current.hasText = true;
+    if (ownAttributes(element).length === 0) this.#noteForm(element, "text");
   }
 
   close(): void {
+    this.schema.close();
     this.#open.pop();
   }
 
   /** The outermost lists of elements, the likeliest records first. */
   lists(): Branch[] {
     const [root] = this.document.children.values();
-    return root ? ranked(listsIn(root)) : [];
+    return root ? ranked(listsIn(root, new Set(this.schema.tables))) : [];
   }
 }
 
@@ -80,12 +102,27 @@ export function isStructured({ children, hasAttributes }: Branch): boolean {
   return hasAttributes || children.size > 0;
 }
 
-function listsIn(parent: Branch): Branch[] {
-  const children = [...parent.children.values()];
+export function dataChildren({ children }: Branch): Branch[] {
+  return [...children.values()].filter((child) => !child.isSchema);
+}
+
+/** The innermost list inside the records that holds most of their data. */
+export function innerList(records: Branch, parent = records): Branch | undefined {
+  const child = dataChildren(parent).find(({ size }) => size > records.size / 2);
+  if (!child) return undefined;
+  // A single pair is no sign of a table.
+  const isList = child.repeats && child.count > 2 && isStructured(child);
+  return innerList(records, child) ?? (isList ? child : undefined);
+}
+
+/** @param tables The elements that a schema declares as records, which are lists even if there is only one. */
+function listsIn(parent: Branch, tables: ReadonlySet<string>): Branch[] {
+  const children = dataChildren(parent);
   if (areNumbered(children)) return [{ ...branch([...parent.steps, EACH_CHILD]), size: parent.size, repeats: true }];
   return children.flatMap((child) => {
     if (!isStructured(child)) return [];
-    return child.repeats || isListOfOne(child, parent) ? [unwrapped(child)] : listsIn(child);
+    const isList = child.repeats || tables.has(child.name) || isListOfOne(child, parent);
+    return isList ? [unwrapped(child)] : listsIn(child, tables);
   });
 }
 

@@ -1,21 +1,27 @@
 import type { ReadContext, Source } from "#core";
 import { isNamedAsMetadata, recordsNotFound } from "../json/index.js";
 import { localName } from "./element.js";
-import { type Branch, EACH_CHILD, isStructured, Outline } from "./outline.js";
+import type { InlineSchema } from "./inline-schema.js";
+import { type Branch, dataChildren, EACH_CHILD, innerList, isStructured, Outline } from "./outline.js";
 import { XmlParser } from "./parser.js";
 import { readXmlText } from "./text.js";
+import type { RecordLayout } from "./values.js";
 
 /** The outline is judged after each stretch of this many characters, so that how the text arrives does not matter. */
 const STRETCH = 256 * 1024;
 
 /** Where a document's records are. */
-export interface Plan {
+export interface Plan extends RecordLayout {
   /** Local names, from the root element down. */
   readonly steps: readonly string[];
   /** The paths of the other lists that were seen. */
   readonly others: readonly string[];
   /** No list was found in a document that looks as if it might have one. */
   readonly mayHaveList: boolean;
+  /** The path of a list inside the records that holds most of their data. */
+  readonly inner: string | undefined;
+  readonly schema: InlineSchema;
+  readonly hasGml: boolean;
 }
 
 /** Reads until the records show, which in a large file is soon after they begin. Gives undefined for an empty file. */
@@ -48,7 +54,18 @@ function planFor(steps: readonly string[], outline: Outline, mayHaveList = false
   const isApart = (list: Branch): boolean =>
     list.steps.some((step, index) => index < steps.length && step !== steps[index] && steps[index] !== EACH_CHILD);
   const others = outline.lists().filter((list) => isApart(list) && !isNamedAsMetadata(list.path));
-  return { steps, others: others.map(({ path }) => path), mayHaveList };
+  const { schema, hasGml, document } = outline;
+  const records = steps.reduce<Branch | undefined>((parent, step) => parent?.children.get(step), document);
+  return {
+    steps,
+    others: others.map(({ path }) => path),
+    mayHaveList,
+    inner: records && !hasGml ? innerList(records)?.path : undefined,
+    schema,
+    hasGml,
+    fields: schema.fieldsOf(steps.at(-1) ?? ""),
+    forms: records?.forms ?? new Map(),
+  };
 }
 
 function dominantList(outline: Outline): readonly string[] | undefined {
@@ -60,20 +77,24 @@ function dominantList(outline: Outline): readonly string[] | undefined {
 function guess(outline: Outline): Plan {
   const [best] = outline.lists();
   if (best) return planFor(best.steps, outline);
+  const [table] = outline.schema.tables;
+  const [root] = outline.document.children.keys();
+  // The table that the schema declares has no rows.
+  if (table && root && !branchAt(outline, table)) return planFor([root, table], outline);
   // Nothing with parts repeats. Go down through the elements that only wrap another one.
   let current = outline.document;
   for (;;) {
-    const [child, sibling] = current.children.values();
+    const [child, sibling] = dataChildren(current);
     if (!child || sibling) break;
     if (child.repeats) return planFor(child.steps, outline);
     if (!isStructured(child) && current !== outline.document) break;
     current = child;
   }
   const isPlural = /[^su]s$|list$|set$|data$/i.test(current.name);
-  if (current.children.size === 0 && !current.hasText && (!current.hasAttributes || isPlural)) {
+  if (dataChildren(current).length === 0 && !current.hasText && (!current.hasAttributes || isPlural)) {
     return planFor([...current.steps, EACH_CHILD], outline);
   }
-  return planFor(current.steps, outline, [...current.children.values()].some(isStructured));
+  return planFor(current.steps, outline, dataChildren(current).some(isStructured));
 }
 
 /** Takes slashes and prefixes too, as XPath has them. */
@@ -109,5 +130,8 @@ function findEmptyList(outline: Outline, given: string): readonly string[] | und
   const dot = path.lastIndexOf(".");
   const [root] = outline.document.children.values();
   const parent = dot < 0 ? root : branchAt(outline, path.slice(0, dot));
-  return parent?.children.size === 0 && !parent.hasText ? [...parent.steps, path.slice(dot + 1)] : undefined;
+  const name = path.slice(dot + 1);
+  const isEmpty = (list: Branch): boolean =>
+    outline.schema.tables.includes(name) || (list.children.size === 0 && !list.hasText);
+  return parent && isEmpty(parent) ? [...parent.steps, name] : undefined;
 }

@@ -29,6 +29,26 @@ describe("values", () => {
     expect(found.records).toEqual([expected, expected]);
   });
 
+  test("a child with an attribute in only some records is one column of text", async () => {
+    const { records } = await read('<l><r><n old="y">Ash</n></r><r><n>Elm</n></r><r><n nil="true"/></r></l>');
+    expect(records).toEqual([{ n: "Ash", "n.old": "y" }, { n: "Elm" }, { n: null, "n.nil": "true" }]);
+  });
+
+  test("a column keeps its form when the other one turns up late", async () => {
+    const pad = `<pad>${"x".repeat(1000)}</pad>`;
+    const [plain, marked] = [`<r><n>a</n>${pad}</r>`, `<r><n k="1">a</n>${pad}</r>`];
+    const lastOf = async (usual, odd) => (await read(`<l>${usual.repeat(300)}${odd}${odd}</l>`)).records.at(-1);
+    expect(await lastOf(plain, marked)).toMatchObject({ n: "a", "n.k": "1" });
+    expect(await lastOf(marked, plain)).toMatchObject({ n: { "#text": "a" } });
+  });
+
+  test("GML's shapes are told of", async () => {
+    const record = "<r><at><g:Point><g:pos>59 10</g:pos></g:Point></at></r>";
+    expect(codes(await read(`<l xmlns:g="http://www.opengis.net/gml/3.2">${record}${record}</l>`))).toEqual([
+      "shapes-not-read",
+    ]);
+  });
+
   test("a column goes by its namespace, and not by its prefix", async () => {
     const { records } = await read(
       '<l><r xmlns:a="urn:x"><t>1</t><a:t>2</a:t></r><r xmlns:b="urn:x"><b:t>3</b:t></r></l>',

@@ -1,32 +1,53 @@
 import type { Batch, Part, ReadContext, Source } from "#core";
-import { LeftOut, warnOfOneRecord } from "../json/index.js";
+import { LeftOut, surveyOnce, type Table, tableFor, warnOfInnerList, warnOfOneRecord } from "../json/index.js";
 import { Collector } from "./collector.js";
 import { FastPath } from "./fast-path.js";
 import { EACH_CHILD } from "./outline.js";
-import { planReading } from "./plan.js";
+import { type Plan, planReading } from "./plan.js";
 import { readXmlText } from "./text.js";
 
 /** @param fast False gives every record to saxes, as the fast path's tests do. */
 export function open(source: Source, fast = true): Part[] {
-  return [{ read: (context) => read(source, context, fast) }];
+  const surveyParents = surveyOnce();
+
+  async function* read(context: ReadContext): AsyncGenerator<Batch> {
+    const plan = await planReading(source, context);
+    if (!plan) return;
+    const leftOut = new LeftOut(context);
+    announce(plan, context, leftOut);
+    const parents = await surveyParents(context, (table, quiet) => readInto(table, plan, quiet, new LeftOut(quiet)));
+    yield* readInto(tableFor(context, parents, leftOut), plan, context, leftOut);
+  }
+
+  async function* readInto(table: Table, plan: Plan, context: ReadContext, leftOut: LeftOut): AsyncGenerator<Batch> {
+    const fields = [...plan.fields.values()];
+    for (const { column, type } of fields) table.types.set(column, type);
+    const collector = new Collector(plan, table, context, leftOut);
+    const input = fast && plan.steps.at(-1) !== EACH_CHILD ? new FastPath(collector, context.limits) : collector.parser;
+    for await (const text of readXmlText(source, context)) {
+      context.signal.throwIfAborted();
+      input.write(text);
+      yield* table.take();
+    }
+    collector.parser.end();
+    if (!collector.last) table.declare(fields.map(({ column }) => column));
+    leftOut.report();
+    yield* table.finish();
+  }
+
+  return [{ read }];
 }
 
-async function* read(source: Source, context: ReadContext, fast: boolean): AsyncGenerator<Batch> {
-  const plan = await planReading(source, context);
-  if (!plan) return;
+/** Tells the user which records are read, and what else could have been meant. */
+function announce(plan: Plan, context: ReadContext, leftOut: LeftOut): void {
   const path = plan.steps.join(".");
   context.detected("records", path);
   if (plan.mayHaveList) warnOfOneRecord(context);
-  const leftOut = new LeftOut(context);
-  if (context.settings.records === undefined) for (const other of plan.others) leftOut.addList(other, path);
-  const collector = new Collector(plan.steps, context, leftOut);
-  const input = fast && plan.steps.at(-1) !== EACH_CHILD ? new FastPath(collector, context.limits) : collector.parser;
-  for await (const text of readXmlText(source, context)) {
-    context.signal.throwIfAborted();
-    input.write(text);
-    yield* collector.table.take();
+  if (plan.hasGml) {
+    const message = "GML shapes are read as nested values, and not as geometry; ogr2ogr converts GML to a GeoPackage";
+    context.warn({ code: "shapes-not-read", message });
   }
-  collector.parser.end();
-  leftOut.report();
-  yield* collector.table.finish();
+  if (context.settings.records !== undefined) return;
+  for (const other of plan.others) leftOut.addList(other, path);
+  if (plan.inner !== undefined) warnOfInnerList(plan.inner, context);
 }

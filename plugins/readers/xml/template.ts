@@ -55,7 +55,7 @@ export class Template {
 
   /** A template that fits this record and those that `known` fits; `known` itself, if there is nothing to learn. */
   static learn(record: XmlElement, keys: Keys, known: Template | undefined): Template | undefined {
-    if (!isFlat(record)) return known;
+    if (!isFlat(record) || record.children.some((child) => keys.formOf(child) !== "text")) return known;
     const base = known?.name === record.name && known.namespaces === record.namespaces ? known : undefined;
     const ownAttributes = Object.keys(record.attributes).map((name) => ({
       name,

@@ -1,6 +1,7 @@
-import { type Limits, limitExceeded, type Value } from "#core";
+import { isValueRecord, type Limits, limitExceeded, type Value, type ValueRecord } from "#core";
 import { type Members, toObject } from "../json/index.js";
 import { dataAttributes, isBlank, localName, prefixOf, textOf, wholeText, type XmlElement } from "./element.js";
+import { columnName, type SchemaField } from "./inline-schema.js";
 
 const TEXT_KEY = "#text";
 
@@ -13,9 +14,29 @@ export function givenName(element: XmlElement): string | undefined {
   return name !== undefined && name !== "" && GENERIC.test(localName(element.name)) ? name : undefined;
 }
 
+/** The attributes that are data, without the one by which a generic element names itself. */
+export function ownAttributes(element: XmlElement): string[] {
+  const attributes = dataAttributes(element);
+  return attributes.length > 0 && givenName(element) !== undefined
+    ? attributes.filter((name) => name !== "name")
+    : attributes;
+}
+
+/** How a child with no children of its own is read: as its text, or as a nested record of its attributes and text. */
+export type Form = "text" | "nested";
+
+/** What is known of the records before they are read. */
+export interface RecordLayout {
+  /** Those of an inline schema, by their local names. */
+  readonly fields: ReadonlyMap<string, SchemaField>;
+  /** By the name that a child has or gives itself. Any other child keeps the form in which it is first met. */
+  readonly forms: ReadonlyMap<string, Form>;
+}
+
 interface Slot {
   readonly key: string;
   readonly inner: Keys;
+  form?: Form;
 }
 
 /**
@@ -26,7 +47,11 @@ export class Keys {
   readonly #slots = new Map<string, Slot>();
   readonly #taken = new Set<string>();
 
-  constructor(private readonly limits: Limits) {}
+  /** @param layout For the records' own keys. */
+  constructor(
+    private readonly limits: Limits,
+    private readonly layout?: RecordLayout,
+  ) {}
 
   ofAttribute(element: XmlElement, name: string): Slot {
     return this.#slot(`@${identityOf(element, name)}`, localName(name), `@${name}`);
@@ -38,14 +63,28 @@ export class Keys {
     return this.#slot(identityOf(element, element.name), localName(element.name), element.name);
   }
 
+  /** The key for a member of a child whose text has a column to itself. */
+  ofMember(child: string, member: string): Slot {
+    const key = `${child}.${member}`;
+    return this.#slot(`.${key}`, key, key);
+  }
+
+  formOf(child: XmlElement): Form {
+    const slot = this.ofElement(child);
+    slot.form ??= this.layout?.forms.get(givenName(child) ?? child.name) ?? ownForm(child);
+    return slot.form;
+  }
+
   ofText(key: string): Slot {
     return this.#slot(`#${key}`, key, TEXT_KEY);
   }
 
-  #slot(identity: string, short: string, long: string): Slot {
+  #slot(identity: string, local: string, written: string): Slot {
     const known = this.#slots.get(identity);
     if (known) return known;
     if (this.#slots.size >= this.limits["max-columns"]) throw limitExceeded(this.limits, "max-columns");
+    const short = this.layout?.fields.get(local)?.column ?? columnName(local);
+    const long = columnName(written);
     let key = this.#taken.has(short) ? long : short;
     for (let count = 2; this.#taken.has(key); count++) key = `${long}_${count}`;
     const slot = { key, inner: new Keys(this.limits) };
@@ -70,7 +109,31 @@ function identityOf({ namespaces }: XmlElement, name: string): string {
 
 /** A record's values: its attributes, then its children, then its own text, which takes the element's name. */
 export function recordOf(element: XmlElement, keys: Keys): Members {
-  return membersOf(element, dataAttributes(element), keys, localName(element.name));
+  const members = membersOf(element, dataAttributes(element), keys, localName(element.name));
+  const odd = element.children.filter((child) => child.children.length === 0 && keys.formOf(child) !== ownForm(child));
+  return odd.length === 0 ? members : inUsualForms(members, odd, keys);
+}
+
+function ownForm(child: XmlElement): Form {
+  return ownAttributes(child).length > 0 ? "nested" : "text";
+}
+
+/**
+ * A child that has attributes in only some records would make a column of both text and nested values. In a column of
+ * text, its attributes get columns of their own, such as `name.lang`. A repeated child stays a list.
+ */
+function inUsualForms({ names, values }: Members, odd: readonly XmlElement[], keys: Keys): Members {
+  const record = new Map(names.map((name, index) => [name, values[index] ?? null]));
+  for (const child of odd) {
+    const { key } = keys.ofElement(child);
+    const value = record.get(key);
+    if (typeof value === "string") record.set(key, { [TEXT_KEY]: value });
+    if (!isValueRecord(value)) continue;
+    const { [TEXT_KEY]: text = null, ...attributes }: ValueRecord = value;
+    record.set(key, text);
+    for (const [name, given = null] of Object.entries(attributes)) record.set(keys.ofMember(key, name).key, given);
+  }
+  return { names: [...record.keys()], values: [...record.values()] };
 }
 
 function membersOf(element: XmlElement, attributes: readonly string[], keys: Keys, textKey: string): Members {
@@ -98,9 +161,7 @@ function ownText(element: XmlElement): string | null {
 }
 
 function valueIn(element: XmlElement, keys: Keys): Value {
-  let attributes = dataAttributes(element);
-  if (attributes.length > 0 && givenName(element) !== undefined)
-    attributes = attributes.filter((name) => name !== "name");
+  const attributes = ownAttributes(element);
   if (attributes.length === 0 && element.children.length === 0) return textOf(element);
   return toObject(membersOf(element, attributes, keys, TEXT_KEY));
 }
