@@ -21,6 +21,7 @@ export {
   pathsOf,
   WGS_84,
 } from "./geometry/shape.js";
+export { bareRow, quoteRow } from "./grid/cells.js";
 export { importerFor } from "./importer.js";
 export { defineModel } from "./model/define.js";
 export type { Check, CustomFieldType, FieldDefinition, ModelDefinition, Row, Transform } from "./model/definition.js";
@@ -38,3 +39,5 @@ export { assertHasMode, type Registry, storeFor } from "./registry.js";
 export { resolveModel } from "./resolve/resolve.js";
 export { TEXT_OPTIONS } from "./text/nul-tail.js";
 export { isRoutine, WARNING_CODES } from "./warning-codes.js";
+export { refuseForeignContainer } from "./reading/foreign-formats.js";
+export { listing } from "./reading/listing.js";

@@ -117,8 +117,8 @@ const RAISED_IN_PLACE = /(?<=(?:code: |(?:Error|Failure|Fault|Problem|note)\()\s
 const FULL_OF_XML_NAMES = /^plugins\/readers\/workbook\/xml\/ods/;
 const CHARACTER_SET = /^(?:utf|iso|windows|euc)-/;
 const NOT_CODES = [
-  // One option shares its name with a code.
-  ...OPTIONS.filter((name) => name !== "leading-zeros"),
+  // Two options share their names with codes.
+  ...OPTIONS.filter((name) => name !== "leading-zeros" && name !== "hidden-rows"),
   ...PACKAGES,
   ...PLUGINS.map(({ name }) => name),
   ...["cache-control", "content-security-policy", "content-type", "no-store", "retry-after", "x-content-type-options"],

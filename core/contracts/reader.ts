@@ -98,6 +98,11 @@ export interface Part {
   /** Read only when asked for by name or number: a hidden sheet, or a table that only lays out a page. */
   readonly hidden?: boolean;
   /**
+   * Marks a table or a named range, whose cells are also those of the part `sheet`. Ranges are listed after all other
+   * parts, and `--part all` passes over them.
+   */
+  readonly range?: { readonly sheet: Part; readonly isTable: boolean };
+  /**
    * May be called again, and may be left early. A table with a header and no records yields one empty batch; a part
    * with nothing in it yields none. A damaged file throws a DataError.
    */

@@ -17,6 +17,8 @@ export interface GridChunk {
   readonly unreadable?: readonly UnreadableRecord[];
   /** Positions of the rows that are records although they are empty. */
   readonly emptyRecords?: readonly number[];
+  /** Positions of the rows that follow one that the reader left out on purpose, and so follow no empty row. */
+  readonly continued?: readonly number[];
   /** The position of a last row that nothing closes, so that the file may have been cut short in it. */
   readonly unclosed?: number;
 }
@@ -43,10 +45,11 @@ export class RowReader {
   readonly #spans = new Map<number, GridRow["spans"][number][]>();
   #marked = new Set<number>();
   #emptyRecords = new Set<number>();
+  #continued = new Set<number>();
 
   constructor(private readonly ragged: boolean) {}
 
-  enter({ spans = [], headerPositions, emptyRecords }: GridChunk): void {
+  enter({ spans = [], headerPositions, emptyRecords, continued }: GridChunk): void {
     this.#spans.clear();
     for (const span of spans) {
       const others = this.#spans.get(span.position);
@@ -55,10 +58,11 @@ export class RowReader {
     }
     this.#marked = new Set(headerPositions);
     this.#emptyRecords = new Set(emptyRecords);
+    this.#continued = new Set(continued);
   }
 
   followsGap(position: number): boolean {
-    return this.empties > 0 || (this.ragged && position > this.previous + 1);
+    return this.empties > 0 || (this.ragged && position > this.previous + 1 && !this.#continued.has(position));
   }
 
   /** Whether the rows at these positions have no gap above any of them, and no merged cell. */

@@ -4,6 +4,7 @@ import type { Run } from "../run.js";
 import { listing } from "./listing.js";
 import type { OpenedInput } from "./open-input.js";
 import type { SourceBatch } from "./row-batches.js";
+import { narrowToTable, withoutRanges } from "./sheet-tables.js";
 import type { SourceTable } from "./source-table.js";
 
 /** How well a header suits the model: the higher, the better. */
@@ -18,7 +19,13 @@ interface Candidate {
 /** The tables to read from each input, in order. */
 export async function chooseTables(inputs: readonly OpenedInput[], run: Run, fit?: Fit): Promise<SourceTable[]> {
   const chosen: SourceTable[] = [];
-  for (const input of inputs) chosen.push(...(await chooseParts(input, run, fit)));
+  const { part } = run.options;
+  for (const input of inputs) {
+    const isNamed = part !== undefined && part !== "all";
+    for (const table of await chooseParts(isNamed ? input : withoutRanges(input), run, fit)) {
+      chosen.push(part === undefined ? await narrowToTable(table, input, run, fit) : table);
+    }
+  }
   return chosen;
 }
 
@@ -99,5 +106,7 @@ function findNamed(tables: readonly SourceTable[], wanted: string): SourceTable 
     const forms = [name, part.name ?? name, base, base.replace(/\.\w+$/, "")];
     return forms.some((form) => foldName(form) === foldName(wanted));
   });
-  return loose.length === 1 ? loose[0] : undefined;
+  const whole = loose.filter(({ origin }) => !origin.part.range);
+  const [found, ...more] = whole.length > 0 ? whole : loose;
+  return more.length === 0 ? found : undefined;
 }

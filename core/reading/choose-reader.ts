@@ -3,7 +3,7 @@ import type { Source } from "../contracts/source.js";
 import { DataError } from "../errors.js";
 import { byExtension, readerNamed } from "../registry.js";
 import type { Run } from "../run.js";
-import { refuseForeignFile } from "./foreign-formats.js";
+import { hasForeignExtension, refuseForeignFile } from "./foreign-formats.js";
 
 const CERTAINTY = { no: 0, possible: 1, likely: 2, certain: 3 } as const;
 
@@ -24,8 +24,14 @@ export function chooseReader(source: Source, head: Buffer, run: Run): Reader {
     .filter((reader) => certaintyOf(reader) > CERTAINTY.no)
     .sort((a, b) => certaintyOf(b) - certaintyOf(a));
 
-  const named = byExtension(run.registry.readers, source.name.replace(/\.gz$/i, ""));
-  if ((!surest || certaintyOf(surest) === CERTAINTY.possible) && (!named || named.recognize)) refuseForeignFile(head);
+  const name = source.name.replace(/\.gz$/i, "");
+  const named = byExtension(run.registry.readers, name);
+  const certainty = surest ? certaintyOf(surest) : CERTAINTY.no;
+  // The XML reader finds any XML likely, be it a drawing or a letter.
+  const isRecognized = certainty === CERTAINTY.certain || (certainty === CERTAINTY.likely && !text.startsWith("<?xml"));
+  // A plugin may read a kind that the built-in readers do not.
+  const isClaimed = named !== undefined && (!named.recognize || hasForeignExtension(name));
+  if (!isRecognized && !isClaimed) refuseForeignFile(name, head, text !== "");
   if (!named) return surest ?? unknownFormat(source);
   if (!surest || !named.recognize) return named;
   const outdone = certaintyOf(surest) === CERTAINTY.certain && certaintyOf(named) < CERTAINTY.certain;

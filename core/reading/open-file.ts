@@ -1,10 +1,10 @@
-import type { Reader } from "../contracts/reader.js";
+import type { Part, Reader } from "../contracts/reader.js";
 import type { Source } from "../contracts/source.js";
 import { DataError } from "../errors.js";
 import type { Run } from "../run.js";
 import { chooseArchiveReader, chooseReader } from "./choose-reader.js";
 import { isClutter, sortOutTables } from "./find-files.js";
-import { refuseForeignArchive } from "./foreign-formats.js";
+import { refuseForeignContainer, refuseForeignMembers } from "./foreign-formats.js";
 import { listing } from "./listing.js";
 import { type Detected, readContext, readingError, type TableOrigin } from "./source-table.js";
 
@@ -13,6 +13,8 @@ const HEAD_SIZE = 8192;
 const MOST_WRAPPINGS = 4;
 /** In an archive, files like these describe the data more often than they are the data. */
 const NOTES = /(?:readme|licen[cs]e|metadata)[^/]*$|\.(?:txt|html?|xml)$/i;
+/** Files like these never are the data, if something else in the archive may be. */
+const SURELY_NOTES = /(?:^|\/)(?:read_?me|licen[cs]e)\.(?:txt|html?)$/i;
 
 /** Lists a file's tables, looking inside gzip and zip files. */
 export async function openFile(source: Source, run: Run, wrappings = 0): Promise<TableOrigin[]> {
@@ -37,14 +39,28 @@ export async function openFile(source: Source, run: Run, wrappings = 0): Promise
 async function openWith(reader: Reader, source: Source, run: Run): Promise<TableOrigin[]> {
   const detected: Detected = {};
   const parts = await reader.open(source, readContext(run, reader, source.name, detected));
-  return parts.map((part, index) => ({ reader, source, part, index, name: part.name, detected }));
+  const indexes = hashIndexes(parts);
+  return parts.map((part, index) => ({ reader, source, part, index: indexes[index], name: part.name, detected }));
+}
+
+/** A sheet and its first table are mostly the same records, so they have one hash, and only one of them is appended. */
+function hashIndexes(parts: readonly Part[]): number[] {
+  const sheets = new Set<Part>();
+  return parts.map(({ range }, index) => {
+    if (!range?.isTable || sheets.has(range.sheet)) return index;
+    sheets.add(range.sheet);
+    return parts.indexOf(range.sheet);
+  });
 }
 
 async function openArchive(archive: Source, run: Run, wrappings: number): Promise<TableOrigin[]> {
   const members = await archive.members();
-  refuseForeignArchive([...members.keys()]);
+  refuseForeignContainer([...members.keys()]);
   const paths = [...members.keys()].filter((path) => !isClutter(path));
   const { tables, others } = sortOutTables(paths, run);
+  if (run.options.format === undefined && tables.every((path) => SURELY_NOTES.test(path))) {
+    refuseForeignMembers(archive.name, others);
+  }
   if (tables.length === 0) {
     const message = `the archive holds no file of a known format (${listing(others) || "it is empty"})`;
     throw new DataError("unknown-format", message, { hint: "Name the format of its files with --format." });
@@ -58,12 +74,14 @@ async function openArchive(archive: Source, run: Run, wrappings: number): Promis
     const member = members.get(path);
     if (!member) continue;
     const found = await openFile(member, run, wrappings + 1).catch((error: unknown) => [unopened(member, error)]);
+    const hasOnePart = found.filter(({ part }) => !part.range).length === 1;
     for (const origin of found) {
-      const name = found.length > 1 && origin.name !== undefined ? `${path}/${origin.name}` : path;
-      origins.push({ ...origin, name });
+      const isWholeFile = origin.name === undefined || (hasOnePart && !origin.part.range);
+      origins.push({ ...origin, name: isWholeFile ? path : `${path}/${origin.name}` });
     }
   }
-  return origins;
+  // Ranges come last, so that naming some cells in one workbook does not change the numbers of the next one's sheets.
+  return origins.sort((a, b) => Number(a.part.range !== undefined) - Number(b.part.range !== undefined));
 }
 
 /** A member that cannot be opened fails the load only if it is the one that is wanted. */

@@ -13,7 +13,7 @@ export interface TableOrigin {
   /** Records that a program hands over have none. */
   readonly source?: Source;
   readonly part: Part;
-  /** Among the parts of its own file. Names will not do to tell those apart: they can repeat, or be missing. */
+  /** Among the parts of its own file, for its hash. Names will not do: they can repeat, or be missing. */
   readonly index?: number;
   /** What `--part` calls it. */
   readonly name?: string;

@@ -1,3 +1,4 @@
+import { markSuperscripts, type Superscript } from "../../shared/superscripts.js";
 import { type Attributes, decodeText } from "./tokens.js";
 
 const words = (list: string): Set<string> => new Set(list.split(" "));
@@ -35,7 +36,8 @@ export class CellText {
   /** Text since the last tag, in which a character reference may be unfinished. */
   #raw = "";
   /** Where in the shown text the open superscript starts. */
-  #superscript = 0;
+  #raisedFrom: number | undefined;
+  readonly #superscripts: Superscript[] = [];
   #hiding: { name: string; depth: number; isCode: boolean } | undefined;
 
   get length(): number {
@@ -59,7 +61,7 @@ export class CellText {
     } else if (BREAKING.has(name) || STRUCK.has(name)) this.#shown += " ";
     else if (name === "input") this.#shown += inputValue(attributes);
     else if (name === "img") this.picture ||= attributes.get("alt") || attributes.get("title");
-    else if (name === "sup") this.#superscript = this.#shown.length;
+    else if (name === "sup") this.#raisedFrom = this.#shown.length;
   }
 
   close(name: string): void {
@@ -67,7 +69,7 @@ export class CellText {
     const hiding = this.#hiding;
     if (!hiding) {
       if (BREAKING.has(name) || STRUCK.has(name)) this.#shown += " ";
-      else if (name === "sup") this.#markExponent();
+      else if (name === "sup") this.#closeSuperscript();
     } else if (hiding.name === name ? --hiding.depth === 0 : SELF_ENDING.has(hiding.name) && LISTS.has(name)) {
       this.#hiding = undefined;
     }
@@ -75,14 +77,12 @@ export class CellText {
 
   finish(): string | null {
     this.#flush();
-    return tidy(this.#shown);
+    return tidy(this.#superscripts.length > 0 ? markSuperscripts(this.#shown, this.#superscripts) : this.#shown);
   }
 
-  /** Keeps an exponent or a footnote's number from joining the digits before it: 10² is not 102. */
-  #markExponent(): void {
-    const [before, raised] = [this.#shown.slice(0, this.#superscript), this.#shown.slice(this.#superscript)];
-    if (/\d/.test(before.slice(-1)) && /^[-−+]?\d/.test(raised)) this.#shown = `${before}^${raised}`;
-    this.#superscript = 0;
+  #closeSuperscript(): void {
+    if (this.#raisedFrom !== undefined) this.#superscripts.push([this.#raisedFrom, this.#shown.length]);
+    this.#raisedFrom = undefined;
   }
 
   #flush(): void {

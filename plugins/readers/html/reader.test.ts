@@ -23,6 +23,7 @@ describe("a cell holds what the page shows", () => {
     ["<ul><li hidden>0<li>7</ul>", "7"],
     ["7<script>x = '</td><td>'</script><!-- <td> -->", "7"],
     ["10<sup>2</sup> m<sup>2</sup>", "10^2 m2"],
+    ["<sup>1</sup>250 and 5<sup>1</sup><sup>2</sup>", "^1 250 and 5^1^2"],
     ["<select><option>a<option selected>b<option>c</select>", "b"],
     ['<input value="7"><input type=hidden value=0>', "7"],
     ["<table><tr><td>x<td>y</table>z", "x y z"],

@@ -9,6 +9,12 @@ export const plugins: readonly Plugin[] = [
     options: {
       ...GRID_OPTIONS,
       ...TEXT_OPTIONS,
+      "hidden-rows": {
+        type: "string",
+        choices: ["keep", "skip"],
+        default: "keep",
+        description: "whether rows that are hidden or filtered out are read",
+      },
       "leading-zeros": {
         type: "string",
         choices: ["keep", "drop"],

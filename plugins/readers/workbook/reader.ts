@@ -1,21 +1,11 @@
-import { gridToBatches, type Part, type ReadContext, type Source } from "#core";
-import { placeIn } from "../../shared/workbook/references.js";
-import { notAWorkbook } from "./faults.js";
+import type { Part, ReadContext, Source } from "#core";
+import { notAWorkbook } from "./errors.js";
+import { partsOf } from "./parts.js";
 import type { Sheet } from "./sheet.js";
 import { isBiff, isCompoundFile, isFlatOds, isZip } from "./signatures.js";
 
 export async function open(source: Source, context: ReadContext): Promise<Part[]> {
-  const sheets = await listSheets(source, context);
-  return sheets.map(({ name, hidden, exactNumbers, chunks }) => ({
-    name,
-    hidden,
-    read: (reading) =>
-      gridToBatches(chunks(reading), reading, {
-        place: (row, column) => placeIn(name, row, column),
-        ragged: true,
-        noisyNumbers: !exactNumbers,
-      }),
-  }));
+  return partsOf(await listSheets(source, context));
 }
 
 /** Goes by content, since workbooks often carry one another's extensions. */

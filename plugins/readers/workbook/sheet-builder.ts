@@ -1,14 +1,15 @@
 import { type GridChunk, limitExceeded, type ReadContext, type UnreadableRecord, type Value } from "#core";
 import { FIRST_OF_MARCH_1900 } from "../../shared/workbook/constants.js";
 import { placeIn } from "../../shared/workbook/references.js";
-import { damaged } from "./faults.js";
+import { damaged } from "./errors.js";
 import { type Merge, MergeFiller } from "./merges.js";
 import type { NumberFormat } from "./number-formats.js";
+import type { Selection } from "./selection.js";
 import { type DateSystem, fromSerial } from "./serial-dates.js";
 import { showCode } from "./show-code.js";
 
 const NOTICES = {
-  "hidden-rows": "rows that are hidden or filtered out were read like the others",
+  "hidden-rows": "rows that are hidden or filtered out were read like the others; -o hidden-rows=skip leaves them out",
   "error-cell": "cells that show an error were read as its text",
   "early-date": "dates before March 1900 may be a day off, because spreadsheet programs count them differently",
   "not-a-date": "numbers that have a date format but are no date were read as numbers",
@@ -19,43 +20,50 @@ const NOTICES = {
 
 type NoticeCode = keyof typeof NOTICES;
 
+/** In one chunk. A cell of a few bytes may stand for a long shared string, so no count of cells bounds this. */
+export const MOST_CHARACTERS = 1024 * 1024;
+
 /** Turns one sheet's cells into rows, by the same rules whatever the format of the file. */
 export class SheetBuilder {
   #rows: Value[][] = [];
   #positions: number[] = [];
   #unreadable: UnreadableRecord[] = [];
+  #characters = 0;
   #row: Value[] = [];
   /** The notices of this row wait for its end, because a row that a chunk cuts in two is begun again. */
-  #rowNotices: [NoticeCode, number | undefined][] = [];
-  #uncalculated: number | undefined;
+  #rowNotices: [NoticeCode, number][] = [];
+  /** The columns in which this row has a formula with no result. */
+  #uncalculated: number[] = [];
   readonly #notices = new Map<NoticeCode, { at: string; count: number }>();
   readonly #merges: MergeFiller;
   readonly #maxColumns: number;
   readonly #maxCellSize: number;
+  readonly #maxRecordSize: number;
   /** The number of the row that is being built, from 1. */
   position = 0;
   /** The most cells in a row so far. */
   widest = 0;
 
   constructor(
-    private readonly sheet: string,
+    private readonly selection: Selection,
     merges: readonly Merge[],
     private readonly dateSystem: DateSystem,
     private readonly context: ReadContext,
   ) {
-    this.#merges = new MergeFiller(merges, sheet, context.limits);
+    this.#merges = new MergeFiller(merges, selection.sheet, context.limits);
     this.#maxColumns = context.limits["max-columns"];
     this.#maxCellSize = context.limits["max-cell-size"];
+    this.#maxRecordSize = context.limits["max-record-size"];
   }
 
   place(column?: number): string {
-    return placeIn(this.sheet, this.position, column);
+    return placeIn(this.selection.sheet, this.position, column);
   }
 
   startRow(position: number): void {
     this.position = position;
     this.#row = [];
-    this.#uncalculated = undefined;
+    if (this.#uncalculated.length > 0) this.#uncalculated = [];
     if (this.#rowNotices.length > 0) this.#rowNotices = [];
   }
 
@@ -99,7 +107,7 @@ export class SheetBuilder {
 
   setUncalculated(column: number): void {
     if (this.context.options["uncalculated-formulas"] === "empty") this.note("formula-without-value", column);
-    else this.#uncalculated ??= column;
+    else this.#uncalculated.push(column);
   }
 
   /** Makes a cell of this row the first of a merged cell. */
@@ -107,35 +115,45 @@ export class SheetBuilder {
     this.#merges.add({ position: this.position, column, rows, columns });
   }
 
-  note(code: NoticeCode, column?: number): void {
+  note(code: NoticeCode, column: number): void {
     this.#rowNotices.push([code, column]);
   }
 
   endRow(hidden: boolean): void {
-    const isEmpty = this.#row.length === 0 && this.#uncalculated === undefined;
-    if (hidden && !isEmpty) this.note("hidden-rows");
+    const { position, selection } = this;
+    if (this.#row.length + this.#uncalculated.length > 0) this.#merges.fill(this.#row, position);
+    const row = selection.pick(this.#row, position, hidden);
+    const uncalculated = this.#uncalculated.find((column) => selection.includes(position, column, hidden));
+    const isEmpty = row.length === 0 && uncalculated === undefined;
     for (const [code, column] of this.#rowNotices) {
-      const notice = this.#notices.get(code) ?? { at: this.place(column), count: 0 };
-      notice.count++;
-      this.#notices.set(code, notice);
+      if (selection.includes(position, column, hidden)) this.#count(code, column);
     }
     if (isEmpty) return;
-    this.#merges.fill(this.#row, this.position);
-    this.widest = Math.max(this.widest, this.#row.length);
-    if (this.#uncalculated === undefined) {
-      this.#rows.push(this.#row);
-      this.#positions.push(this.position);
+    if (hidden) this.#count("hidden-rows");
+    this.#measure(row);
+    if (uncalculated === undefined) {
+      this.#rows.push(row);
+      this.#positions.push(position);
       return;
     }
     const cure =
       "Open the workbook and save it again, or read such cells as empty with -o uncalculated-formulas=empty.";
-    const message = `the formula in ${this.place(this.#uncalculated)} has no saved result. ${cure}`;
-    this.#unreadable.push({ position: this.position, code: "formula-without-value", message, content: this.#row });
+    const message = `the formula in ${this.place(uncalculated)} has no saved result. ${cure}`;
+    this.#unreadable.push({ position, code: "formula-without-value", message, content: row });
   }
 
-  /** The first row from here on that a merged cell may reach. */
-  get firstMergedRow(): number {
-    return this.#merges.firstRow;
+  /** Whether a visible row needs nothing of `endRow`, if `isTooLong` passes it too. */
+  isPlainRow(position: number): boolean {
+    return position < this.#merges.firstRow && this.selection.takesAsItIs(position);
+  }
+
+  isTooLong(characters: number): boolean {
+    return characters > this.#maxRecordSize;
+  }
+
+  /** Whether the rows that are still to come lie below the range that is read. */
+  get isDone(): boolean {
+    return this.selection.endsAbove(this.position);
   }
 
   get isEmpty(): boolean {
@@ -145,7 +163,7 @@ export class SheetBuilder {
   /** Whether the rows so far make a chunk. */
   get isFull(): boolean {
     const rows = this.#rows.length + this.#unreadable.length;
-    return rows >= 500 || rows * this.#row.length > 20_000;
+    return rows >= 500 || rows * this.#row.length > 20_000 || this.#characters > MOST_CHARACTERS;
   }
 
   takeChunk(): GridChunk {
@@ -153,7 +171,8 @@ export class SheetBuilder {
     this.#rows = [];
     this.#positions = [];
     this.#unreadable = [];
-    return { ...chunk, spans: this.#merges.takeSpans() };
+    this.#characters = 0;
+    return { ...chunk, ...this.selection.describe(this.#merges.takeSpans()) };
   }
 
   /** Gives each kind of notice once, with its first place. */
@@ -162,6 +181,22 @@ export class SheetBuilder {
       const extent = count === 1 ? "only here" : `${count.toLocaleString("en")} in all, from here on`;
       this.context.warn({ code, at, message: `${NOTICES[code]} (${extent})` });
     }
+    this.selection.finish();
+  }
+
+  #count(code: NoticeCode, column?: number): void {
+    const notice = this.#notices.get(code) ?? { at: this.place(column), count: 0 };
+    notice.count++;
+    this.#notices.set(code, notice);
+  }
+
+  /** Shared strings, repeated cells and merged cells all make a row larger than it is in the file. */
+  #measure(row: readonly Value[]): void {
+    let characters = 0;
+    for (const cell of row) if (typeof cell === "string") characters += cell.length;
+    if (this.isTooLong(characters)) throw limitExceeded(this.context.limits, "max-record-size", this.place());
+    this.#characters += characters;
+    this.widest = Math.max(this.widest, row.length);
   }
 
   #formatted(column: number, number: number, { kind, pattern }: NumberFormat): Value {

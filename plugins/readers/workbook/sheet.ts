@@ -1,4 +1,6 @@
 import type { GridChunk, ReadContext } from "#core";
+import type { NamedRange } from "./ranges.js";
+import type { Selection } from "./selection.js";
 
 /** One sheet of a workbook in any format. */
 export interface Sheet {
@@ -6,5 +8,7 @@ export interface Sheet {
   readonly hidden: boolean;
   /** Its numbers come from no spreadsheet program, so all their digits mean something. */
   readonly exactNumbers?: boolean;
-  chunks(context: ReadContext): AsyncIterable<GridChunk> | Iterable<GridChunk>;
+  /** The tables and named ranges that lie on it. */
+  readonly ranges: readonly NamedRange[];
+  chunks(selection: Selection, context: ReadContext): AsyncIterable<GridChunk> | Iterable<GridChunk>;
 }

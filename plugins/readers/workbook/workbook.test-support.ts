@@ -2,6 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { ZipFile } from "yazl";
 import { TemporalValue } from "#core";
 import { readWith } from "../../../test/support/reading.js";
+import { columnLetters } from "../../shared/workbook/references.js";
 import { plugins } from "./plugin.js";
 
 export const reader = plugins[0];
@@ -38,6 +39,27 @@ export function xlsxParts({ rows = "", after = "", strings = "", formats = [], s
 }
 
 export const xlsxOf = (content, changes = {}) => zipOf({ ...xlsxParts(content), ...changes });
+
+/** A workbook whose sheet holds `values`, of which `{ f }` is a formula with no result, and has these Excel tables. */
+export function tablesXlsxOf(values, tables) {
+  const cell = (value, reference) => {
+    if (typeof value === "string") return textCell(reference, value);
+    return value === null ? "" : `<c r="${reference}">${value.f ? `<f>${value.f}</f>` : `<v>${value}</v>`}</c>`;
+  };
+  const rows = values.map((row, index) => {
+    const cells = row.map((value, column) => cell(value, columnLetters(column) + (index + 1)));
+    return `<row r="${index + 1}">${cells.join("")}</row>`;
+  });
+  const related = tables.map(({ name }) => `<Relationship Id="${name}" Type="table" Target="${name}.xml"/>`);
+  const parts = tables.map(({ name, ref, header = 1, totals = 0 }) => [
+    `xl/${name}.xml`,
+    `<table displayName="${name}" ref="${ref}" headerRowCount="${header}" totalsRowCount="${totals}"/>`,
+  ]);
+  return xlsxOf(
+    { rows: rows.join("") },
+    { "xl/_rels/sheet.xml.rels": `<Relationships>${related.join("")}</Relationships>`, ...Object.fromEntries(parts) },
+  );
+}
 
 export const odsContent = (tables, styles = "") =>
   `<office:document-content><office:automatic-styles>${styles}</office:automatic-styles><office:body><office:spreadsheet>${tables}</office:spreadsheet></office:body></office:document-content>`;

@@ -1,4 +1,4 @@
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
 
 const HEADER_SIZE = 512;
 const SECTOR_SHIFT = 30;

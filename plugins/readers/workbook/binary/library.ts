@@ -3,11 +3,14 @@
 import { createRequire } from "node:module";
 import type { CellObject, ParsingOptions, Range, WorkBook, WorkSheet } from "xlsx";
 import { type GridChunk, type Limits, limitExceeded, messageOf, type ReadContext, type Source } from "#core";
-import { damaged, passwordProtected } from "../faults.js";
+import { damaged, passwordProtected } from "../errors.js";
 import type { Merge } from "../merges.js";
 import { builtInFormat, GENERAL, type NumberFormat, numberFormat } from "../number-formats.js";
+import { parseExcelAddress, rangesOn, type WorkbookRange } from "../ranges.js";
+import type { Selection } from "../selection.js";
 import type { Sheet } from "../sheet.js";
 import { SheetBuilder } from "../sheet-builder.js";
+import { SheetExtras } from "./sheet-extras.js";
 
 /** Its CommonJS build brings the code pages that workbooks from before Excel 97 need. */
 export const xlsx: typeof import("xlsx") = createRequire(import.meta.url)("xlsx");
@@ -57,24 +60,35 @@ export function guarded<Result>(parse: () => Result): Result {
   }
 }
 
-export function sheetsOf(workbook: WorkBook): Sheet[] {
+export function sheetsOf(workbook: WorkBook, allExtras: readonly SheetExtras[]): Sheet[] {
   const dateSystem = workbook.Workbook?.WBProps?.date1904 ? "1904" : "1900";
   if (!workbook.SheetNames?.length) throw damaged("it has no sheets");
   if (new Set(workbook.SheetNames).size < workbook.SheetNames.length) throw damaged("two sheets have one name");
+  const names = definedNames(workbook);
   return workbook.SheetNames.map((name, index) => {
     const sheet = workbook.Sheets[name];
     // The package leaves out, and says nothing of, a sheet that it fails to parse.
     if (!sheet) throw damaged(`the sheet "${name}" cannot be read`);
     const hasCells = sheet["!type"] === undefined || sheet["!type"] === "sheet";
-    function chunks(context: ReadContext): Iterable<GridChunk> {
+    const extras = allExtras[index] ?? new SheetExtras();
+    function chunks(selection: Selection, context: ReadContext): Iterable<GridChunk> {
       if (!sheet || !hasCells) return [];
-      return rowsOf(sheet, new SheetBuilder(String(name), (sheet["!merges"] ?? []).map(toMerge), dateSystem, context));
+      const merges = (sheet["!merges"] ?? []).map(toMerge);
+      return rowsOf(sheet, extras, new SheetBuilder(selection, merges, dateSystem, context));
     }
-    return { name: String(name), hidden: !hasCells || Boolean(workbook.Workbook?.Sheets?.[index]?.Hidden), chunks };
+    const hidden = !hasCells || Boolean(workbook.Workbook?.Sheets?.[index]?.Hidden);
+    return { name: String(name), hidden, ranges: [...extras.tables, ...rangesOn(String(name), names)], chunks };
   });
 }
 
-function* rowsOf(sheet: WorkSheet, builder: SheetBuilder): Generator<GridChunk> {
+function definedNames(workbook: WorkBook): WorkbookRange[] {
+  return (workbook.Workbook?.Names ?? []).flatMap(({ Name: name, Ref: formula }) => {
+    const address = parseExcelAddress(String(formula));
+    return address ? { ...address, name: name ?? "" } : [];
+  });
+}
+
+function* rowsOf(sheet: WorkSheet, extras: SheetExtras, builder: SheetBuilder): Generator<GridChunk> {
   const formats = new Map<string, NumberFormat>();
   const formatOf = ({ z: pattern, w: shown }: CellObject): NumberFormat => {
     // The package has no pattern for the East Asian date formats, but can show them.
@@ -86,7 +100,8 @@ function* rowsOf(sheet: WorkSheet, builder: SheetBuilder): Generator<GridChunk> 
   // The arrays may have gaps of any length, which going by their keys steps over.
   for (const [row, cells] of Object.entries(sheet["!data"] ?? [])) {
     builder.startRow(toIndex(row) + 1);
-    for (const [column, cell] of Object.entries(cells)) setCell(builder, toIndex(column), cell, formatOf(cell));
+    if (builder.isDone) break;
+    for (const [column, cell] of Object.entries(cells)) setCell(builder, toIndex(column), cell, formatOf(cell), extras);
     builder.endRow(Boolean(sheet["!rows"]?.[Number(row)]?.hidden));
     if (builder.isFull) yield builder.takeChunk();
   }
@@ -94,11 +109,17 @@ function* rowsOf(sheet: WorkSheet, builder: SheetBuilder): Generator<GridChunk> 
   builder.finish();
 }
 
-function setCell(builder: SheetBuilder, column: number, cell: CellObject, format: NumberFormat): void {
+function setCell(
+  builder: SheetBuilder,
+  column: number,
+  cell: CellObject,
+  format: NumberFormat,
+  extras: SheetExtras,
+): void {
   const { t: type, v: value } = cell;
   if (type === "e") builder.setError(column, ERRORS.get(Number(value)) ?? cell.w ?? "#ERROR!");
   else if (typeof value === "number") builder.setNumber(column, value, format);
-  else if (typeof value === "string") builder.setText(column, value);
+  else if (typeof value === "string") builder.setText(column, extras.textAt(builder.position - 1, column, value));
   else if (typeof value === "boolean") builder.set(column, value);
 }
 

@@ -1,16 +1,15 @@
 import type { ParsingOptions } from "xlsx";
-import type { ReadContext, Source } from "#core";
-import { damaged, notAWorkbook, passwordProtected } from "../faults.js";
+import { type ReadContext, refuseForeignContainer, type Source } from "#core";
+import { damaged, notAWorkbook, passwordProtected } from "../errors.js";
 import { builtInFormat } from "../number-formats.js";
 import type { Sheet } from "../sheet.js";
 import { isCompoundFile } from "../signatures.js";
 import { assertSoundContainer } from "./compound-file.js";
 import { guarded, PARSING, readWhole, sheetsOf, xlsx } from "./library.js";
+import { readExtras } from "./xls-extras.js";
+import { BEGIN, END, recordsOf, SHEET_ENTRY } from "./xls-records.js";
 
-const BEGIN = new Set([0x0009, 0x0209, 0x0409, 0x0809]);
-const END = 0x000a;
 const PASSWORD = 0x002f;
-const SHEET_ENTRY = 0x0085;
 const FORMAT = 0x041e;
 const CELL_STYLE = 0x00e0;
 const MODULE_SHEET = 6;
@@ -29,16 +28,21 @@ export async function openXls(source: Source, { limits, settings }: ReadContext)
   westernizeFormats(records);
   const codePage = /^(?:cp|windows)-?(\d+)$/i.exec(settings.encoding ?? "")?.[1];
   const options: ParsingOptions = { ...PARSING, codepage: codePage ? Number(codePage) : undefined };
-  return sheetsOf(guarded(() => xlsx.read(records, options)));
+  const workbook = guarded(() => xlsx.read(records, options));
+  const extras = guarded(() => readExtras(records));
+  return sheetsOf(workbook, extras);
 }
 
 function workbookStream(file: Buffer): Buffer {
   assertSoundContainer(file);
-  const container: unknown = guarded(() => xlsx.CFB.read(file, { type: "buffer" }));
+  const container: { readonly FullPaths: string[] } = guarded(() => xlsx.CFB.read(file, { type: "buffer" }));
   const find = (name: string): Stream | null => guarded(() => xlsx.CFB.find(container, `/${name}`));
   if (find("EncryptedPackage")) throw passwordProtected();
   const stream = find("Workbook") ?? find("Book");
-  if (!stream) throw notAWorkbook();
+  if (!stream) {
+    refuseForeignContainer(container.FullPaths.map((path) => path.slice(path.indexOf("/") + 1)));
+    throw notAWorkbook();
+  }
   if (!stream.content || stream.content.length < stream.size) throw damaged("its records end early");
   return Buffer.from(stream.content);
 }
@@ -68,14 +72,5 @@ function westernizeFormats(records: Buffer): void {
     const id = data.readUInt16LE(2);
     if (id <= LAST_WESTERN_FORMAT || spelledOut.has(id)) continue;
     data.writeUInt16LE(WESTERN_FORMATS[builtInFormat(id).kind] ?? id, 2);
-  }
-}
-
-function* recordsOf(records: Buffer): Generator<{ type: number; data: Buffer }> {
-  for (let at = 0; at + 4 <= records.length; ) {
-    const end = at + 4 + records.readUInt16LE(at + 2);
-    if (end > records.length) return;
-    yield { type: records.readUInt16LE(at), data: records.subarray(at + 4, end) };
-    at = end;
   }
 }

@@ -1,10 +1,15 @@
 // What lies between the tags of a sheet, as text.
 
 import { isUtf8 } from "node:buffer";
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
+import { RichText } from "../rich-text.js";
 import { keyOf, type Tags } from "./tags.js";
 
 const TEXT = keyOf("t");
+const RUN = keyOf("r");
+const ALIGNMENT = keyOf("vertAlign");
+const VAL = keyOf("val");
+const SUPERSCRIPT = keyOf("superscript");
 const PHONETIC_RUN = keyOf("rPh");
 const NEEDS_DECODING = /[&<\r\uFFFD]/;
 const MARKUP = /<!\[CDATA\[(.*?)\]\]>|<!--.*?-->|<\?.*?\?>|&(#x[\da-fA-F]+|#\d+|[a-z]+);/gs;
@@ -36,16 +41,21 @@ function decodeEntity(name: string): string {
 /** Joins the runs of the string that the current tag opens, without their reading aids. Undefined if it is cut off. */
 export function readRichText(tags: Tags): string | undefined {
   const element = tags.name;
-  let text = "";
+  if (tags.closes) return "";
+  const text = new RichText();
   let isPhonetic = false;
-  if (tags.closes) return text;
+  let isRaised = false;
   while (tags.next()) {
     if (tags.name === element) {
       if (tags.opens) throw damaged("a string is not closed");
-      return text;
+      return text.toString();
     }
     if (tags.name === PHONETIC_RUN) isPhonetic = !tags.closes;
-    if (tags.name === TEXT && !tags.opens && !isPhonetic) text += textBetween(tags.bytes, tags.textStart, tags.textEnd);
+    else if (tags.name === RUN) isRaised = false;
+    else if (tags.name === ALIGNMENT && tags.opens) isRaised = tags.keyword(VAL) === SUPERSCRIPT;
+    else if (tags.name === TEXT && !tags.opens && !isPhonetic) {
+      text.add(textBetween(tags.bytes, tags.textStart, tags.textEnd), isRaised);
+    }
   }
   return undefined;
 }

@@ -3,7 +3,7 @@
 import { createRequire } from "node:module";
 import { posix } from "node:path";
 import { isValueRecord, type Limits, limitExceeded, messageOf, type Source, type ValueRecord } from "#core";
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
 import { textBetween } from "./content.js";
 import { utf8Chunks } from "./pieces.js";
 
@@ -21,7 +21,7 @@ const parser = new XMLParser({
   parseAttributeValue: false,
   processEntities: false,
   trimValues: false,
-  // These can fill megabytes, and say nothing about values.
+  // These can fill megabytes, so they are kept as text.
   stopNodes: ["*.definedNames", "*.cellStyles", "*.cellStyleXfs", "*.dxfs", "*.fonts", "*.fills", "*.borders"],
 });
 
@@ -62,7 +62,7 @@ export class Package {
     }
   }
 
-  /** Those of the part at `path`; the empty path stands for the package itself. */
+  /** The relationships of the part at `path`; the empty path stands for the package itself. */
   async relationships(path: string): Promise<Relationship[]> {
     const folder = posix.dirname(path);
     const root = await this.parse(posix.join(folder, "_rels", `${posix.basename(path)}.rels`), "Relationships");
@@ -75,6 +75,10 @@ export class Package {
       };
     });
   }
+}
+
+export function pathOf(relationships: readonly Relationship[], type: string): string | undefined {
+  return relationships.find((relationship) => relationship.type === type)?.path;
 }
 
 /** The elements that a path of names leads to. */

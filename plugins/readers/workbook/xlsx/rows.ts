@@ -1,9 +1,9 @@
 import { type GridChunk, type Limits, numberIn, PackedRows } from "#core";
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
 import { GENERAL } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
 import { fromIsoText } from "../serial-dates.js";
-import type { SheetBuilder } from "../sheet-builder.js";
+import { MOST_CHARACTERS, type SheetBuilder } from "../sheet-builder.js";
 import { readRichText, textBetween } from "./content.js";
 import type { Lookups } from "./lookups.js";
 import { type Piece, piecesOf } from "./pieces.js";
@@ -35,8 +35,6 @@ const INLINE_TYPE = keyOf("inlineStr");
 
 /** In bytes. Few cells are shorter. */
 const USUAL_CELL_SIZE = 25;
-/** A cell of a few bytes may stand for a long shared string, so a piece's size does not bound that of its rows. */
-const MOST_CHARACTERS = 1024 * 1024;
 
 interface CellContent {
   /** Where its value lies; -1 if it has none. */
@@ -61,8 +59,9 @@ export async function* readRows(
       isFull = scanner.fillChunk(piece);
       if (isFull) yield builder.takeChunk();
     }
+    if (builder.isDone) break;
   }
-  if (!scanner.isWhole) throw damaged("a sheet ends early", builder.place());
+  if (!scanner.isWhole && !builder.isDone) throw damaged("a sheet ends early", builder.place());
   yield builder.takeChunk();
   builder.finish();
 }
@@ -110,9 +109,11 @@ class RowScanner {
       const isPlain =
         Number.isInteger(position) &&
         position > this.#lastRow &&
-        position < builder.firstMergedRow &&
+        builder.isPlainRow(position) &&
         !TRUE.includes(tags.keyword(HIDDEN));
+      const before = cells.characters;
       if (!isPlain || !cells.readRow(tags.end, position, positions.length)) break;
+      if (builder.isTooLong(cells.characters - before)) break;
       if (cells.isFilled) positions.push(position);
       this.#lastRow = position;
       builder.position = position;

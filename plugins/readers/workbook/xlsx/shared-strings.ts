@@ -1,5 +1,5 @@
 import { type Limits, limitExceeded, type Source } from "#core";
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
 import { readRichText } from "./content.js";
 import { piecesOf } from "./pieces.js";
 import { keyOf } from "./tags.js";
@@ -10,6 +10,8 @@ const PAGE_LENGTH = 1024;
 /** The first strings are those that cells repeat most, so they are kept ready. */
 const READY_SIZE = 8 * 1024 * 1024;
 const STRING_OVERHEAD = 32;
+/** Packing a longer string would save next to nothing, and would copy it twice. */
+const LONGEST_PACKED = 2048;
 
 interface Page {
   readonly bytes: Buffer;
@@ -21,13 +23,19 @@ export class SharedStrings {
   readonly #ready: string[] = [];
   readonly #pages: Page[] = [];
   #unpacked: string[] = [];
+  /** By their numbers. An empty string keeps the place of each in its page. */
+  readonly #long = new Map<number, string>();
+  #count = 0;
   /** Roughly, in bytes. */
   size = 0;
 
   add(text: string): void {
     const isReady = this.size < READY_SIZE;
     this.size += text.length + (isReady ? STRING_OVERHEAD : 4);
-    (isReady ? this.#ready : this.#unpacked).push(text);
+    const isLong = !isReady && text.length > LONGEST_PACKED;
+    if (isLong) this.#long.set(this.#count, text);
+    this.#count++;
+    (isReady ? this.#ready : this.#unpacked).push(isLong ? "" : text);
     if (this.#unpacked.length < PAGE_LENGTH) return;
     let end = 0;
     const encoded = this.#unpacked.map((string) => Buffer.from(string));
@@ -41,7 +49,11 @@ export class SharedStrings {
 
   get(index: number): string | undefined {
     if (index < this.#ready.length) return this.#ready[index];
-    const beyond = index - this.#ready.length;
+    const text = this.#packed(index - this.#ready.length);
+    return text === "" ? (this.#long.get(index) ?? text) : text;
+  }
+
+  #packed(beyond: number): string | undefined {
     const page = this.#pages[Math.floor(beyond / PAGE_LENGTH)];
     if (!page) return this.#unpacked[beyond - this.#pages.length * PAGE_LENGTH];
     const slot = beyond % PAGE_LENGTH;

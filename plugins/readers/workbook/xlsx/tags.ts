@@ -1,7 +1,7 @@
 // A pull scanner for the two parts of a workbook that can be huge. It works on bytes and makes no string that is not
 // asked for: on a sheet of 200,000 rows the `xlsx` package takes 12 s and 477 MB.
 
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
 
 const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;

@@ -1,13 +1,16 @@
 import type { GridChunk, ReadContext, Source, ValueRecord } from "#core";
 import { APPLICATION } from "../../../shared/workbook/constants.js";
-import { damaged, notAWorkbook } from "../faults.js";
+import { damaged, notAWorkbook } from "../errors.js";
 import type { Merge } from "../merges.js";
 import { builtInFormat, type NumberFormat, numberFormat } from "../number-formats.js";
+import { rangesOn } from "../ranges.js";
+import type { Selection } from "../selection.js";
 import type { Sheet } from "../sheet.js";
 import { SheetBuilder } from "../sheet-builder.js";
 import { findMerges } from "./find-merges.js";
+import { attribute, children, Package, pathOf } from "./package.js";
+import { definedNames, readTables } from "./ranges.js";
 import type { Lookups } from "./lookups.js";
-import { attribute, children, Package, type Relationship } from "./package.js";
 import { readRows } from "./rows.js";
 import { readSharedStrings } from "./shared-strings.js";
 import { unpackedOnce } from "./unpacked.js";
@@ -30,7 +33,8 @@ export async function openXlsx(members: ReadonlyMap<string, Source>, { limits }:
 
   const sheets = children(workbook, "sheets", "sheet");
   if (sheets.length === 0) throw damaged("it lists no sheets");
-  return sheets.map((element, index) => {
+  const names = definedNames(workbook);
+  const openSheet = async (element: ValueRecord, index: number): Promise<Sheet> => {
     const name = attribute(element, "name") ?? `Sheet${index + 1}`;
     const id = attribute(element, "id");
     const relationship = related.find((candidate) => candidate.id === id);
@@ -40,16 +44,20 @@ export async function openXlsx(members: ReadonlyMap<string, Source>, { limits }:
     if (hasCells && !part) throw damaged(`the sheet "${name}" is missing`);
     let merges: Merge[] | undefined;
 
-    async function* chunks(context: ReadContext): AsyncGenerator<GridChunk> {
+    async function* chunks(selection: Selection, context: ReadContext): AsyncGenerator<GridChunk> {
       if (!hasCells || !part) return;
       const bytes = unpackedOnce(part);
       lookups ??= await readLookups();
       merges ??= await findMerges(bytes, limits);
-      yield* readRows(bytes, lookups, new SheetBuilder(name, merges, dateSystem, context), limits);
+      yield* readRows(bytes, lookups, new SheetBuilder(selection, merges, dateSystem, context), limits);
     }
     const hidden = !hasCells || /hidden/i.test(attribute(element, "state") ?? "");
-    return { name, hidden, exactNumbers, chunks };
-  });
+    const tables = relationship ? await readTables(parts, relationship.path) : [];
+    return { name, hidden, exactNumbers, ranges: [...tables, ...rangesOn(name, names)], chunks };
+  };
+  const opened: Sheet[] = [];
+  for (const [index, element] of sheets.entries()) opened.push(await openSheet(element, index));
+  return opened;
 }
 
 /** Without its styles a workbook's dates would pass for numbers, so a part that is referred to must be there. */
@@ -64,10 +72,6 @@ async function readFormats(parts: Package, path: string | undefined): Promise<Nu
     const id = Number(attribute(style, "numFmtId") ?? 0);
     return custom.get(id) ?? builtInFormat(id);
   });
-}
-
-function pathOf(relationships: readonly Relationship[], type: string): string | undefined {
-  return relationships.find((relationship) => relationship.type === type)?.path;
 }
 
 /** An extension element of the same name may stand beside the real one. */

@@ -1,10 +1,12 @@
 import { type Limits, limitExceeded, type ReadContext, readText, type Source } from "#core";
-import { damaged, notAWorkbook } from "../faults.js";
+import { damaged, notAWorkbook } from "../errors.js";
 import { builtInFormat, GENERAL, type NumberFormat, numberFormat } from "../number-formats.js";
 import { parseNumber } from "../parse-number.js";
+import { parseExcelAddress, type WorkbookRange } from "../ranges.js";
 import { type DateSystem, fromIsoText } from "../serial-dates.js";
 import type { Sheet } from "../sheet.js";
 import { ColumnStyles } from "./column-styles.js";
+import { RowText } from "./row-text.js";
 import { type Attributes, countOf, type SheetVisitor, streamedSheets, type XmlCell, type XmlRow } from "./stream.js";
 
 const NAMED_FORMATS: readonly (readonly [RegExp, NumberFormat])[] = [
@@ -25,6 +27,7 @@ export async function openExcelXml(source: Source, context: ReadContext): Promis
 class ExcelXmlVisitor implements SheetVisitor {
   readonly sheets: { name: string; hidden: boolean }[] = [];
   readonly rows: XmlRow[] = [];
+  readonly ranges: WorkbookRange[] = [];
   dateSystem: DateSystem = "1900";
   readonly #formats = new Map<string | undefined, NumberFormat>();
   #styleId: string | undefined;
@@ -35,13 +38,17 @@ class ExcelXmlVisitor implements SheetVisitor {
   #column = 0;
   #cell: Attributes = {};
   #type: string | undefined;
-  #text = "";
+  readonly #text: RowText;
   #inText = false;
+  #isRaised = false;
   #inComment = false;
 
-  constructor(private readonly limits: Limits) {}
+  constructor(private readonly limits: Limits) {
+    this.#text = new RowText(limits);
+  }
 
   open(name: string, attributes: Attributes): void {
+    if (this.#inText && name === "Sup") this.#isRaised = true;
     if (this.#inComment || this.#inText) return;
     if (name === "Cell") this.#openCell(attributes);
     else if (name === "Data" || name === "Visible") this.#openText(attributes.Type);
@@ -49,6 +56,7 @@ class ExcelXmlVisitor implements SheetVisitor {
     else if (name === "Comment") this.#inComment = true;
     else if (name === "Column") this.#addColumns(attributes);
     else if (name === "Worksheet") this.#openSheet(attributes);
+    else if (name === "NamedRange") this.#addRange(attributes);
     else if (name === "Date1904") this.dateSystem = "1904";
     else if (name === "Style") this.#openStyle(attributes);
     else if (name === "NumberFormat") this.#formats.set(this.#styleId, formatNamed(attributes.Format ?? ""));
@@ -57,9 +65,10 @@ class ExcelXmlVisitor implements SheetVisitor {
   close(name: string): void {
     if (name === "Comment") this.#inComment = false;
     if (this.#inComment) return;
+    if (name === "Sup") this.#isRaised = false;
     if (name === "Data" || name === "Visible") this.#inText = false;
     const sheet = this.sheets.at(-1);
-    if (name === "Visible" && sheet) sheet.hidden = this.#text.includes("Hidden");
+    if (name === "Visible" && sheet) sheet.hidden = this.#text.take().includes("Hidden");
     if (name === "Cell") this.#closeCell();
     if (name === "Row") {
       if (this.#row?.cells.length) this.rows.push(this.#row);
@@ -68,9 +77,12 @@ class ExcelXmlVisitor implements SheetVisitor {
   }
 
   text(text: string): void {
-    if (!this.#inText) return;
-    this.#text += text;
-    if (this.#text.length > this.limits["max-cell-size"]) throw limitExceeded(this.limits, "max-cell-size");
+    if (this.#inText) this.#text.add(text, this.#isRaised);
+  }
+
+  #addRange({ Name: name = "", RefersTo = "" }: Attributes): void {
+    const address = parseExcelAddress(RefersTo, "R1C1");
+    if (address) this.ranges.push({ ...address, name });
   }
 
   #openStyle({ ID, Parent }: Attributes): void {
@@ -93,6 +105,7 @@ class ExcelXmlVisitor implements SheetVisitor {
     const position = countOf(Index, this.#nextRow);
     this.#row = { sheet: this.sheets.length - 1, position, repeats: 1, hidden: Hidden === "1", cells: [] };
     this.#rowStyle = StyleID;
+    this.#text.startRow();
     this.#nextRow = position + countOf(Span, 0) + 1;
     this.#column = 0;
   }
@@ -103,12 +116,11 @@ class ExcelXmlVisitor implements SheetVisitor {
     if (this.#column < 0) throw damaged("a cell is out of place");
     if (this.#column >= this.limits["max-columns"]) throw limitExceeded(this.limits, "max-columns");
     this.#type = undefined;
-    this.#text = "";
   }
 
   #openText(type = "String"): void {
     this.#type = type;
-    this.#text = "";
+    this.#text.take();
     this.#inText = true;
   }
 
@@ -118,7 +130,8 @@ class ExcelXmlVisitor implements SheetVisitor {
     const columns = countOf(MergeAcross, 0) + 1;
     this.#column += columns;
     const style = StyleID ?? this.#rowStyle ?? this.#columnStyles.of(column) ?? "Default";
-    const put = contentOf(this.#type, this.#text, this.#formats.get(style) ?? GENERAL, Formula !== undefined);
+    const format = this.#formats.get(style) ?? GENERAL;
+    const put = contentOf(this.#type, this.#text.take(), format, Formula !== undefined);
     if (!put) return;
     if (!this.#row) throw damaged("a cell is outside any row");
     this.#row.cells.push({ column, repeats: 1, rows: countOf(MergeDown, 0) + 1, columns, put });

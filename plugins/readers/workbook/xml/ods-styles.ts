@@ -3,12 +3,15 @@ import { type Attributes, countOf, type Visitor } from "./stream.js";
 
 const MAX_ZEROS = 40;
 
-/** Gathers what an OpenDocument's styles say about values: which are dates, which have leading zeros, what is hidden. */
+/** Gathers what an OpenDocument's styles say about values: dates, leading zeros, superscripts and hidden sheets. */
 export class OdsStyles implements Visitor {
   readonly #formats = new Map<string | undefined, NumberFormat>();
   readonly #cellStyles = new Map<string | undefined, Attributes>();
   readonly #hiddenSheets = new Set<string | undefined>();
+  /** For the text styles that say so, whether they raise their text. */
+  readonly #raises = new Map<string | undefined, boolean | undefined>();
   #name: string | undefined;
+  #inTextStyle = false;
   /** The open number style, as the pieces of an Excel pattern. */
   #pieces: string[] | undefined;
   /** Where in the pieces the text goes that is being read. */
@@ -30,9 +33,16 @@ export class OdsStyles implements Visitor {
     return style !== undefined && this.#hiddenSheets.has(style);
   }
 
+  /** Undefined if the style leaves the text as high as that around it. */
+  raises(style: string | undefined): boolean | undefined {
+    return this.#raises.get(style);
+  }
+
   open(name: string, attributes: Attributes): void {
     if (name === "style" || name.endsWith("-style")) this.#name = attributes.name;
     if (name === "style" && attributes.family === "table-cell") this.#cellStyles.set(this.#name, attributes);
+    if (name === "style" && attributes.family === "text") this.#openTextStyle(attributes);
+    if (name === "text-properties" && this.#inTextStyle) this.#setHeight(attributes["text-position"]);
     if (name === "table-properties" && attributes.display === "false") this.#hiddenSheets.add(this.#name);
     if (name === "time-style") this.#formats.set(this.#name, timeFormat(attributes));
     if (name === "date-style") this.#inDate = true;
@@ -44,6 +54,7 @@ export class OdsStyles implements Visitor {
 
   close(name: string): void {
     this.#textAt = undefined;
+    if (name === "style") this.#inTextStyle = false;
     if (name === "date-style") this.#inDate = false;
     if (name !== "number-style") return;
     this.#formats.set(this.#name, numberFormat(this.#pieces?.join("") ?? ""));
@@ -53,6 +64,16 @@ export class OdsStyles implements Visitor {
   text(text: string): void {
     if (this.#textAt === undefined || !this.#pieces) return;
     this.#pieces[this.#textAt] = text.replace(/./gs, "\\$&") + (this.#pieces[this.#textAt] ?? "");
+  }
+
+  #openTextStyle({ "parent-style-name": parent }: Attributes): void {
+    this.#inTextStyle = true;
+    this.#raises.set(this.#name, this.#raises.get(parent));
+  }
+
+  /** @param position Such as `super 58%`, `33% 58%` or `-8%`: the height, and then the size. */
+  #setHeight(position: string | undefined): void {
+    if (position) this.#raises.set(this.#name, position.startsWith("super") || Number.parseFloat(position) > 0);
   }
 
   #addPiece(name: string, attributes: Attributes, pieces: string[]): void {

@@ -1,11 +1,13 @@
 import { type Limits, limitExceeded, type ReadContext, type Source } from "#core";
-import { damaged, notAWorkbook, passwordProtected } from "../faults.js";
+import { damaged, notASpreadsheet, notAWorkbook, passwordProtected } from "../errors.js";
 import type { NumberFormat } from "../number-formats.js";
+import { parseOdsAddress, type WorkbookRange } from "../ranges.js";
 import type { DateSystem } from "../serial-dates.js";
 import type { Sheet } from "../sheet.js";
 import { ColumnStyles } from "./column-styles.js";
 import { OdsStyles } from "./ods-styles.js";
 import { contentOf } from "./ods-values.js";
+import { RowText } from "./row-text.js";
 import { type Attributes, countOf, type SheetVisitor, streamedSheets, visit, type XmlRow } from "./stream.js";
 
 /** Comments, drawings and links to other files have paragraphs and even tables that are no part of the sheet. */
@@ -47,6 +49,7 @@ async function* textOf(member: Source): AsyncGenerator<string> {
 class OdsVisitor implements SheetVisitor {
   readonly sheets: { name: string; hidden: boolean }[] = [];
   readonly rows: XmlRow[] = [];
+  readonly ranges: WorkbookRange[] = [];
   dateSystem: DateSystem = "1899";
   #inBody = false;
   /** How deep inside an aside the parser is. */
@@ -57,14 +60,18 @@ class OdsVisitor implements SheetVisitor {
   #nextRow = 1;
   #column = 0;
   #cell: Attributes | undefined;
-  /** Undefined until the cell's first paragraph. */
-  #text: string | undefined;
+  readonly #text: RowText;
+  /** For each open span of text, whether it is raised. */
+  readonly #spans: boolean[] = [];
+  #hasParagraph = false;
   #inParagraph = false;
 
   constructor(
     private readonly styles: OdsStyles,
     private readonly limits: Limits,
-  ) {}
+  ) {
+    this.#text = new RowText(limits);
+  }
 
   open(name: string, attributes: Attributes): void {
     if (!this.#inBody) {
@@ -76,14 +83,16 @@ class OdsVisitor implements SheetVisitor {
     else if (name === "table-row") this.#openRow(attributes);
     else if (name === "table-column") this.#addColumns(attributes);
     else if (name === "table") this.#openSheet(attributes);
+    else if (name === "named-range" || name === "database-range") this.#addRange(attributes);
     else if (name === "null-date" && attributes["date-value"]?.startsWith("1904")) this.dateSystem = "1904";
   }
 
   close(name: string): void {
-    if (!this.#inBody && name === "body") throw notAWorkbook();
+    if (!this.#inBody && name === "body") throw notASpreadsheet();
     if (!this.#inBody) this.styles.close(name);
     else if (this.#asideDepth > 0) this.#asideDepth--;
     else if (name === "p" || name === "h") this.#inParagraph = false;
+    else if (name === "span") this.#spans.pop();
     else if (this.#cell && name.endsWith("table-cell")) this.#closeCell(this.#cell);
     else if (name === "table-row") {
       if (this.#row?.cells.length) this.rows.push(this.#row);
@@ -97,17 +106,26 @@ class OdsVisitor implements SheetVisitor {
   }
 
   #append(text: string, times: number): void {
-    const size = (this.#text?.length ?? 0) + text.length * times;
-    if (size > this.limits["max-cell-size"]) throw limitExceeded(this.limits, "max-cell-size");
-    this.#text = (this.#text ?? "") + text.repeat(times);
+    this.#text.add(text, this.#spans.at(-1) ?? false, times);
   }
 
   #openInCell(name: string, attributes: Attributes): void {
     const space = SPACES.get(name);
     if (space) this.#append(space, countOf(attributes.c, 1));
+    if (name === "span") this.#spans.push(this.styles.raises(attributes["style-name"]) ?? this.#spans.at(-1) ?? false);
     if (name !== "p" && name !== "h") return;
-    this.#append("\n", this.#text === undefined ? 0 : 1);
+    if (this.#hasParagraph) this.#append("\n", 1);
+    this.#hasParagraph = true;
     this.#inParagraph = true;
+  }
+
+  /** A database range is what an Excel table becomes in OpenDocument. */
+  #addRange(attributes: Attributes): void {
+    const { name = "", "cell-range-address": cells, "target-range-address": records } = attributes;
+    const address = parseOdsAddress(records ?? cells ?? "");
+    const hasHeader = attributes["contains-header"] !== "false";
+    const hasTotals = attributes["calcext:contains-footer"] === "true";
+    if (address) this.ranges.push({ ...address, name, table: records ? { hasHeader, hasTotals } : undefined });
   }
 
   #openSheet({ name = `Sheet${this.sheets.length + 1}`, "style-name": style }: Attributes): void {
@@ -127,6 +145,7 @@ class OdsVisitor implements SheetVisitor {
     const hidden = (attributes.visibility ?? "visible") !== "visible";
     this.#row = { sheet: this.sheets.length - 1, position: this.#nextRow, repeats, hidden, cells: [] };
     this.#rowStyle = attributes["default-cell-style-name"];
+    this.#text.startRow();
     this.#nextRow += repeats;
     this.#column = 0;
   }
@@ -137,10 +156,11 @@ class OdsVisitor implements SheetVisitor {
     const style = cell["style-name"] ?? this.#rowStyle;
     const columnStyles = this.#columnStyles;
     const formatAt = (at: number): NumberFormat => this.styles.formatOf(style ?? columnStyles.of(at));
-    const put = contentOf(cell, this.#text, formatAt);
+    const text = this.#text.take();
+    const put = contentOf(cell, this.#hasParagraph || text ? text : undefined, formatAt);
     this.#column += repeats;
     this.#cell = undefined;
-    this.#text = undefined;
+    this.#hasParagraph = false;
     if (!put) return;
     if (!this.#row) throw damaged("a cell is outside any row");
     if (this.#column > this.limits["max-columns"]) throw limitExceeded(this.limits, "max-columns");

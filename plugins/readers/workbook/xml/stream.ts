@@ -3,7 +3,8 @@
 
 import { SaxesParser } from "saxes";
 import { type GridChunk, type Limits, limitExceeded, messageOf, type ReadContext } from "#core";
-import { damaged } from "../faults.js";
+import { damaged } from "../errors.js";
+import { rangesOn, type WorkbookRange } from "../ranges.js";
 import type { DateSystem } from "../serial-dates.js";
 import type { Sheet } from "../sheet.js";
 import { SheetBuilder } from "../sheet-builder.js";
@@ -30,7 +31,7 @@ export interface XmlRow {
   readonly position: number;
   readonly repeats: number;
   readonly hidden: boolean;
-  /** Those that hold something. */
+  /** The cells that hold something. */
   readonly cells: XmlCell[];
 }
 
@@ -45,6 +46,7 @@ export interface SheetVisitor extends Visitor {
   readonly sheets: readonly { name: string; hidden: boolean }[];
   /** The finished rows that nobody has taken yet. */
   readonly rows: XmlRow[];
+  readonly ranges: readonly WorkbookRange[];
   readonly dateSystem: DateSystem;
 }
 
@@ -60,12 +62,13 @@ export async function streamedSheets(
   return survey.sheets.map(({ name, hidden }, index) => ({
     name,
     hidden,
-    async *chunks(context): AsyncGenerator<GridChunk> {
+    ranges: rangesOn(name, survey.ranges),
+    async *chunks(selection, context): AsyncGenerator<GridChunk> {
       const visitor = makeVisitor();
-      const builder = new SheetBuilder(name, [], survey.dateSystem, context);
+      const builder = new SheetBuilder(selection, [], survey.dateSystem, context);
       for await (const _ of visit(text(context), visitor, context.limits)) {
         for (const row of visitor.rows.splice(0)) if (row.sheet === index) yield* build(row, builder, context.limits);
-        if (visitor.sheets.length > index + 1) break;
+        if (visitor.sheets.length > index + 1 || builder.isDone) break;
       }
       yield builder.takeChunk();
       builder.finish();
