@@ -29,7 +29,7 @@ function cureFor(failure: unknown): string {
 }
 
 /** The options that opening and reading a file depend on. */
-export interface RunOptions extends ReadSettings {
+export interface RunOptions {
   readonly format?: string;
   readonly part?: string | number;
   readonly options?: Readonly<Record<string, OptionValue>>;

@@ -12,6 +12,13 @@ export interface ReadSettings {
   readonly delimiter?: string;
   /** The header's line or row, from 1. */
   readonly headerRow?: number;
+  /** The last line or row of a header that has several. */
+  readonly lastHeaderRow?: number;
+  /**
+   * The first and last positions that hold records. A negative `to` leaves out so many of the last ones. The core
+   * applies it to the batches of any reader that does not report it as `detected`.
+   */
+  readonly rows?: { readonly from?: number; readonly to?: number };
   /** False when the first row is data. */
   readonly header?: boolean;
   /** The dotted path of the records in a nested document. */
@@ -25,6 +32,11 @@ export interface ReadContext extends PluginContext {
   readonly limits: Limits;
   /** Records a guess for `tablift inspect`, under the name of the setting or option that overrides it. */
   detected(setting: string, value: string | number | boolean): void;
+  /**
+   * How well columns of these names suit the model or the existing table, if there is one. The higher, the better.
+   * Below 1 they would be refused, and up to 0.5 no more than one of them is known.
+   */
+  scoreHeader?(names: readonly string[]): number;
 }
 
 /** A record that could not be read. It is counted and rejected, and reading goes on. */

@@ -1,24 +1,37 @@
 import { PackedRows } from "../contracts/packed-rows.js";
-import type { Batch, ReadContext, UnreadableRecord } from "../contracts/reader.js";
+import type { Batch, UnreadableRecord } from "../contracts/reader.js";
 import { arraysOf, rowIn } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import { DataError } from "../errors.js";
-import { bareRow, firstLabel, type GridRow, isBlank, labelOf, quoteRow } from "./cells.js";
+import { bareRow, type GridRow, isBlank, labelOf, quoteRow } from "./cells.js";
 import type { GridChunk, GridOptions, RowReader } from "./chunk.js";
 import { Columns } from "./columns.js";
-import { headerNames } from "./find-header.js";
-import { FootnoteJudge, isWordedAsNote } from "./footnotes.js";
+import { FootnoteJudge, withoutNotes } from "./footnotes.js";
 import { looksLikeHeader } from "./likeness.js";
-import type { Notices } from "./notices.js";
+import { LeftOut, type Notices } from "./notices.js";
 import { initialsOf, isPlainRecord, startsLikeRecord } from "./plain-rows.js";
+import { Totals } from "./totals.js";
 
-const MOST_FOOTNOTES = 100;
-const TOTAL = /^(grand |sub)?(totals?|totaal|totale|sum|summe|gesamt|insgesamt|итого|всего|合計|合计):?$/i;
+const MOST_FOOTNOTES = 300;
+
+/** What lies above the records. */
+interface Layout {
+  /** One for each column of the grid that the header reaches. */
+  readonly names: readonly string[];
+  readonly header: readonly GridRow[];
+  /** The rows of units or codes under the header. */
+  readonly descriptions: readonly GridRow[];
+  /** No row is to be left out as a note, a total or a repeated header. */
+  readonly keepsAll: boolean;
+}
 
 /** Turns the rows under a header into records. */
 export class Body {
   readonly #columns: Columns;
   readonly #footnotes: FootnoteJudge | undefined;
+  readonly #totals: Totals | undefined;
+  readonly #leftOutTotals = new LeftOut();
+  readonly #doubtfulTotals = new LeftOut();
   readonly #headerLabels: readonly (readonly string[])[];
   /** A row must reach the last column that has a name, and may have values as far as the header has cells. */
   readonly #fewestCells: number;
@@ -33,18 +46,19 @@ export class Body {
   #rows: Value[][] = [];
   #positions: number[] = [];
   #unreadable: UnreadableRecord[] = [];
+  /** How the header starts in each column, for the quick test of packed rows. */
+  #initials: number[][] = [];
   #last: GridRow | undefined;
   #unclosed: number | undefined;
 
   constructor(
-    header: readonly GridRow[],
+    { names, header, descriptions, keepsAll }: Layout,
     sample: readonly GridRow[],
     private readonly notices: Notices,
-    context: ReadContext,
     private readonly options: GridOptions,
   ) {
     const ragged = options.ragged ?? false;
-    const labels = headerNames(header);
+    const labels = [...names];
     const gap = sample.findIndex(({ afterGap }, index) => afterGap && index > 0);
     this.#firstRecords = sample.slice(0, gap < 0 ? undefined : gap);
     const lengths = sample.map(({ cells }) => cells.length).sort((a, b) => a - b);
@@ -54,17 +68,18 @@ export class Body {
     const named = header.length === 0 ? labels.length : labels.findLastIndex((label) => label !== "") + 1;
     this.#fewestCells = ragged ? 0 : named;
     while (labels.length < Math.min(this.#mostCells, lengths.at(-1) ?? 0)) labels.push("");
-    this.#columns = new Columns(labels, sample);
+    this.#columns = new Columns(labels, keepsAll ? sample : withoutNotes(sample));
     const width = this.#columns.names.length;
 
-    const isReport = ragged || header.length > 1 || (header[0]?.position ?? 1) > 1 || header[0]?.marked === true;
-    const isRejectsFile = labels.some((label) => label.startsWith("_tablift_"));
-    const keepsAll = isRejectsFile || context.options["keep-rows"] === true;
+    const isReport =
+      ragged || header.length + descriptions.length > 1 || (header[0]?.position ?? 1) > 1 || header[0]?.marked === true;
     this.#footnotes = keepsAll
       ? undefined
       : new FootnoteJudge(sample, { columns: this.#columns.indexes, ragged, isReport });
+    this.#totals = keepsAll ? undefined : new Totals(sample, this.#columns.indexes, isReport);
     // In one column, a value that equals the name is too likely to be data.
-    this.#headerLabels = keepsAll || width < 2 ? [] : header.map(({ cells }) => cells.map(labelOf));
+    this.#headerLabels =
+      keepsAll || width < 2 ? [] : [...header, ...descriptions].map(({ cells }) => cells.map(labelOf));
   }
 
   addChunk({ rows, positions, unreadable = [], unclosed }: GridChunk, reader: RowReader): void {
@@ -78,18 +93,18 @@ export class Body {
     }
   }
 
-  /** Whether packed rows are records just as they are, so that they need not be unpacked. */
+  /** Whether packed rows are records just as they are, so that they need not be unpacked. If so, it sums them. */
   #areRecords(rows: PackedRows, positions: readonly number[], reader: RowReader): boolean {
     const { width } = rows;
     const fits = width >= this.#fewestCells && width <= this.#mostCells && this.#columns.areFirst(width);
     if (!fits || this.#held.length > 0 || !reader.continuesWith(positions)) return false;
-    const initials = initialsOf(this.#headerLabels, width);
+    if (this.#initials.length !== width) this.#initials = initialsOf(this.#headerLabels, width);
     for (let index = 0; index < rows.length; index++) {
-      if (isPlainRecord(rows, index, initials)) continue;
+      if (isPlainRecord(rows, index, this.#initials)) continue;
       const row = bareRow(rows.row(index), positions[index] ?? 0);
       if (row.cells.every(isBlank) || this.#footnotes?.begins(row) || this.#repeatsHeader(row)) return false;
     }
-    return true;
+    return this.#totals?.addPacked(rows) ?? true;
   }
 
   #addRows(rows: readonly Value[][], positions: readonly number[], reader: RowReader): void {
@@ -104,7 +119,8 @@ export class Body {
         !reader.followsGap(position) &&
         (cells.length === this.#mostCells || this.#fewestCells === 0) &&
         startsLikeRecord(cells[first], cells[second], names) &&
-        this.#columns.holds(cells);
+        this.#columns.holds(cells) &&
+        (this.#totals?.addPlain(cells) ?? true);
       if (isPlain) {
         reader.previous = position;
         this.#rows.push(this.#columns.pick(cells));
@@ -145,43 +161,83 @@ export class Body {
 
   /** The last records. */
   finish(): Batch[] {
-    const areNotes = this.#held.slice(0, 2).some((row) => this.#footnotes?.begins(row));
-    if (areNotes) this.notices.footnotes(this.#held);
-    else for (const held of this.#held) this.#take(held);
+    const areNotes = this.#held.slice(0, 3).some((row) => this.#footnotes?.begins(row));
+    if (!areNotes) for (const held of this.#held) this.#take(held);
     const batches = this.batches();
-    const last = this.#last;
-    if (last && this.#footnotes && (TOTAL.test(firstLabel(last)) || isWordedAsNote(last))) {
-      const message = `the last row looks like a total or a note, and was read as a record: ${quoteRow(last)}`;
-      this.notices.warn("doubtful-last-row", last.position, message);
-    }
+    this.notices.totals(this.#leftOutTotals);
+    if (areNotes) this.notices.footnotes(new LeftOut(this.#held));
+    this.#warnOfDoubts();
     this.notices.finish();
     return batches;
   }
 
+  #warnOfDoubts(): void {
+    const last = this.#last;
+    const isOnlyDoubt = this.#doubtfulTotals.position === last?.position;
+    if (!isOnlyDoubt) this.notices.doubtfulTotals(this.#doubtfulTotals);
+    if (!last || !this.#footnotes) return;
+    const isTotal = this.#doubtfulTotals.count === 0 && this.#totals?.doubts(last);
+    if (!isOnlyDoubt && !isTotal && !this.#footnotes.doubts(last)) return;
+    const message = `the last row looks like a total or a note, and was read as a record: ${quoteRow(last)}`;
+    const cure = `${this.notices.rowsAbove(last.position)} leaves it out`;
+    this.notices.warn("doubtful-last-row", last.position, `${message}; ${cure}`);
+  }
+
+  /** Whether the row is left out as a total. */
+  #isTotal(row: GridRow): boolean {
+    const verdict = this.#totals?.judge(row);
+    if (verdict === "doubtful") this.#doubtfulTotals.add(row);
+    if (verdict === "total") this.#leftOutTotals.add(row);
+    if (this.#footnotes) this.#footnotes.followsTotal = verdict === "total";
+    return verdict === "total";
+  }
+
+  /** A merged cell may reach past the last column, as the headings of sections in web pages do. */
+  #trimSpans({ cells, spans }: GridRow): void {
+    for (const { column, columns } of spans) {
+      if (column < this.#mostCells && column + columns === cells.length)
+        cells.length = Math.min(cells.length, this.#mostCells);
+    }
+  }
+
   #take(row: GridRow): void {
     const { cells, position } = row;
+    this.#trimSpans(row);
     if (this.#repeatsHeader(row)) {
       this.notices.count("repeated-header", position);
       return;
     }
-    if (row.afterGap) this.notices.count("empty-row", position);
-    if (row.afterGap && looksLikeHeader(row, this.#firstRecords)) this.notices.count("second-table", position);
     if (cells.length > this.#mostCells && !cells.slice(this.#mostCells).every(isBlank)) {
-      const message = `the row has ${cells.length} cells and the header has ${this.#mostCells}. Quote any value that holds a separator, or give the column a name.`;
-      const content = [...this.#columns.pick([...cells]), ...cells.slice(this.#mostCells)];
-      this.#unreadable.push({ position, code: "extra-cells", message, content });
+      this.#reject(row);
       return;
     }
+    if (this.#isTotal(row)) return;
+    if (row.afterGap) this.notices.count("empty-row", position);
+    if (row.afterGap && looksLikeHeader(row, this.#firstRecords)) this.notices.count("second-table", position);
     if (cells.length > Math.max(this.#mostCells, this.#usualCells)) this.notices.count("long-row", position);
     if (cells.length < this.#fewestCells) this.#pad(row);
-    if (row.spans.some(({ columns }) => columns > 2 && columns >= this.#columns.names.length))
-      this.notices.count("merged-row", position);
+    this.#unmergeHeading(row);
     if (!this.#columns.holds(cells)) {
       if (this.#rows.length + this.#unreadable.length > 0) this.#closeBatch();
       this.#columns.add(this.#columns.newIn(cells));
     }
     this.#rows.push(this.#columns.pick(cells));
     this.#positions.push(position);
+  }
+
+  /** A cell merged across a table heads a section. Among amounts, its text is kept only once. */
+  #unmergeHeading({ cells, spans, position }: GridRow): void {
+    const heading = spans.find(({ columns }) => columns > 2 && columns >= this.#columns.names.length);
+    if (!heading) return;
+    this.notices.count("merged-row", position);
+    const first = Math.max(heading.column, this.#columns.indexes[0] ?? 0);
+    if (this.#totals?.hasAmounts) cells.fill(null, first + 1, heading.column + heading.columns);
+  }
+
+  #reject({ cells, position }: GridRow): void {
+    const message = `the row has ${cells.length} cells and the header has ${this.#mostCells}. Quote any value that holds a separator, or give the column a name.`;
+    const content = [...this.#columns.pick([...cells]), ...cells.slice(this.#mostCells)];
+    this.#unreadable.push({ position, code: "extra-cells", message, content });
   }
 
   #repeatsHeader({ cells }: GridRow): boolean {

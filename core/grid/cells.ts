@@ -41,6 +41,12 @@ export function firstLabel({ cells }: GridRow): string {
   return labelOf(cells.find((cell) => !isBlank(cell)));
 }
 
+export function wordCount(text: string): number {
+  // Chinese and Japanese put no spaces between words, which have about two characters.
+  const ideographs = text.slice(0, 200).match(/[\u3040-\u9fff]/g)?.length ?? 0;
+  return text.trim().split(/\s+/, 100).length + (ideographs >> 1);
+}
+
 const FIGURE = /^[-+−(]?[$€£¥]? ?[.,]?\d[\d\s.,:/'T-]*(e[-+]?\d+)?\)? ?[%€Z]?$/i;
 
 /** A number, date, time or truth value, typed or spelled out. */
@@ -58,6 +64,13 @@ export function isPeriod(cell: Value | undefined): boolean {
 export function holdsFigures(rows: readonly GridRow[], column: number): boolean {
   const values = rows.map(({ cells }) => cells[column]).filter((cell) => !isBlank(cell));
   return values.length > 0 && values.filter(isFigure).length >= 0.7 * values.length;
+}
+
+/** A line drawn with dashes, as database shells and printed reports have above and below their rows. */
+export function isRule({ cells }: GridRow): boolean {
+  return (
+    cells.every((cell) => /^[-=_+:| ─]*$/.test(labelOf(cell))) && cells.some((cell) => /[-=_─]{3}/.test(labelOf(cell)))
+  );
 }
 
 /** A row's values for a message. */

@@ -1,8 +1,20 @@
-import { filledColumns, firstLabel, type GridRow, holdsFigures, isBlank, isFigure, labelOf } from "./cells.js";
+import {
+  filledColumns,
+  firstLabel,
+  type GridRow,
+  holdsFigures,
+  isBlank,
+  isFigure,
+  labelOf,
+  wordCount,
+} from "./cells.js";
+import { ColumnTypes } from "./column-types.js";
+import { typeOf } from "./figures.js";
 import { BODY_ROWS, contrasts, headsSeries, isLabels, isNumbered, MISSING } from "./likeness.js";
+import { namesFigures } from "./under-header.js";
 
 /** Indexes of the header's rows: from `start` up to `end`. What lies above is titles. */
-export interface HeaderRange {
+interface HeaderRange {
   readonly start: number;
   readonly end: number;
 }
@@ -18,7 +30,42 @@ const FEWEST_RECORDS = 3;
  * @param rows The grid's first rows, without the empty ones.
  * @param ragged The number of cells in a row says nothing.
  */
-export function findHeader(rows: readonly GridRow[], ragged: boolean): HeaderRange {
+export function findHeader(rows: readonly GridRow[], ragged: boolean): HeaderRange & { types: ColumnTypes } {
+  const range = findPastComments(rows, ragged);
+  const types = new ColumnTypes(rows.slice(range.end));
+  const main = findOverFigures(rows, range, types);
+  return main === undefined ? { ...range, types } : { ...stackAround(rows, main, ragged), types };
+}
+
+/** Where a supposed header leaves most columns of figures without a name, a row further down that names them. */
+function findOverFigures(
+  rows: readonly GridRow[],
+  { start, end }: HeaderRange,
+  types: ColumnTypes,
+): number | undefined {
+  const namesMost = (header: readonly GridRow[]): boolean => {
+    const named = types.figures.filter((column) => header.some(({ cells }) => !isBlank(cells[column])));
+    return 2 * named.length > types.figures.length;
+  };
+  if (types.figures.length === 0 || rows[start]?.marked || namesMost(rows.slice(start, end))) return undefined;
+  for (const [offset, row] of rows.slice(end, MOST_TITLES).entries()) {
+    const isNames = namesFigures(row, types);
+    if (namesMost([row])) return isNames || isWordsAndNumbering(row, types) ? end + offset : undefined;
+    if (!isNames && types.filledBy(row).length > 0) return undefined;
+  }
+  return undefined;
+}
+
+/** As in `Code | Name | All ages | 0 | 1 | 2`. */
+function isWordsAndNumbering(row: GridRow, types: ColumnTypes): boolean {
+  return (
+    isNumbered(row) &&
+    row.cells.filter(isFigure).length > 2 &&
+    (row.afterGap || types.figures.some((column) => types.isUnlike(row, column)))
+  );
+}
+
+function findPastComments(rows: readonly GridRow[], ragged: boolean): HeaderRange {
   // Instruments and agencies write hundreds of comments, of which only the last few can bear on the header.
   const comments = rows.findIndex((row) => !/^(#$|#\s|##)/.test(firstLabel(row)));
   const skipped = comments > MOST_TITLES / 2 ? comments - 2 : 0;
@@ -40,9 +87,22 @@ function findNearTop(rows: readonly GridRow[], ragged: boolean): HeaderRange {
     // No header has so many above it, which ends the search early in a plain table.
     if ((counts[index] ?? 0) > 1 && !isComment(row) && !isSentence(row) && ++details > MOST_DETAILS) break;
   }
-  const start = main > 0 && namesGroups(rows[main - 1], rows[main], ragged) ? main - 1 : main;
+  return stackAround(rows, main, ragged);
+}
+
+/** A row of names, with the rows above and below it that the layout shows to belong to it. */
+function stackAround(rows: readonly GridRow[], main: number, ragged: boolean): HeaderRange {
+  let start = main;
+  const isAbove = (upper?: GridRow, lower?: GridRow): boolean =>
+    namesGroups(upper, lower, ragged) || leavesCorner(upper, lower);
+  while (main - start < MOST_STACKED && isAbove(rows[start - 1], rows[start])) start--;
   let end = main + 1;
   while (end - start < MOST_STACKED && continuesHeader(rows, end, ragged)) end++;
+  // A name that is merged downwards shows how deep the header is.
+  const bottoms = rows.slice(start, end).flatMap(({ position, spans }) => spans.map((span) => position + span.rows));
+  const isCovered = (row: GridRow | undefined): boolean =>
+    bottoms.some((bottom) => row && row.position < bottom && isLabels(row));
+  while (end - start < 2 * MOST_STACKED && isCovered(rows[end])) end++;
   return { start, end };
 }
 
@@ -131,13 +191,13 @@ function isSentence(row: GridRow): boolean {
 function headsList(rows: readonly GridRow[]): boolean {
   const [title, header] = rows;
   if (!title || !header?.afterGap || !isLabels(header) || rows.length < 3) return false;
-  const words = (row: GridRow): number => firstLabel(row).split(/\s+/).length;
+  const words = (row: GridRow): number => wordCount(firstLabel(row));
   return contrasts(rows, 1) || (words(title) > 2 && words(header) === 1);
 }
 
 /** Whether a row's values each stand over several of the next row's. */
 function namesGroups(upper: GridRow | undefined, lower: GridRow | undefined, ragged: boolean): boolean {
-  if (!upper || !lower || lower.afterGap || !isLabels(upper) || isComment(upper)) return false;
+  if (!upper || !lower || lower.afterGap || !(isLabels(upper) || isDates(upper)) || isComment(upper)) return false;
   const groups = filledColumns(upper);
   const names = filledColumns(lower);
   const [left = 0] = names;
@@ -146,9 +206,24 @@ function namesGroups(upper: GridRow | undefined, lower: GridRow | undefined, rag
   if (!ragged && upper.cells.length < lower.cells.length) return false;
   // A title starts the row, and so does a detail such as "Account, Savings".
   const isTitle = groups[0] === left ? last <= left + 1 : groups.length === 1 && last < left;
-  if (isTitle || isPrompt(upper)) return false;
+  // So does a title with a link or a unit at the far end of its row.
+  const hasAside =
+    groups[0] === left && groups.length === 2 && isTitleText(firstLabel(upper)) && !isBlank(lower.cells[left]);
+  if (isTitle || hasAside || isPrompt(upper)) return false;
   return names.some((column) => column > (groups[0] ?? 0) && isBlank(upper.cells[column]));
 }
+
+/** Whether a row has a label over each of the next row's but the first. */
+function leavesCorner(upper: GridRow | undefined, lower: GridRow | undefined): boolean {
+  if (!upper || !lower || lower.afterGap || !isLabels(upper)) return false;
+  const labels = filledColumns(upper);
+  return labels.length > 1 && String(labels) === String(filledColumns(lower).slice(1));
+}
+
+const isDates = ({ cells }: GridRow): boolean =>
+  isBlank(cells[0]) && cells.every((cell) => isBlank(cell) || typeOf(cell) === "date");
+
+const isTitleText = (text: string): boolean => wordCount(text) > 4 || /^ta[bu]\p{L}*\.? ?\d/iu.test(text);
 
 function continuesHeader(rows: readonly GridRow[], index: number, ragged: boolean): boolean {
   const [upper, lower] = [rows[index - 1], rows[index]];
@@ -163,20 +238,4 @@ function continuesHeader(rows: readonly GridRow[], index: number, ragged: boolea
   const isName = (column: number): boolean => !MISSING.test(labelOf(lower.cells[column]));
   const overFigures = filledColumns(lower).filter((column) => holdsFigures(body, column));
   return overFigures.length > 1 && overFigures.every(isName) && contrasts(rows, index);
-}
-
-/** One name for each column. Stacked rows are joined with a space, and a group's name reaches to the next group. */
-export function headerNames(header: readonly GridRow[]): string[] {
-  const width = Math.max(0, ...header.map(({ cells }) => cells.length));
-  const hasSpans = header.some(({ spans, marked }) => marked || spans.length > 0);
-  const groups: string[] = [];
-  return Array.from({ length: width }, (_name, column) => {
-    const labels = header.map(({ cells }) => labelOf(cells[column]));
-    const first = labels.findIndex((label) => label !== "");
-    const parts = labels.map((label, level) => {
-      if (hasSpans || level >= first) groups[level] = label;
-      return groups[level] ?? "";
-    });
-    return first < 0 ? "" : parts.filter((part, level) => part !== "" && part !== parts[level - 1]).join(" ");
-  });
 }

@@ -1,36 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { gridToBatches } from "../plugin.js";
-import { resolveLimits } from "../plugin-options.js";
-
-/** Rows are separated by `/` and cells by `|`. */
-const grid = (text) => text.split("/").map((row) => row.split("|").map((cell) => cell || null));
-
-async function read(input, { settings = {}, options = {}, ragged, size = Infinity, ...extras } = {}) {
-  const rows = typeof input === "string" ? grid(input) : input.map((row) => [...row]);
-  const chunks = [];
-  for (let at = 0; at < rows.length; at += size) {
-    const some = rows.slice(at, at + size);
-    chunks.push({ rows: some, positions: some.map((_row, index) => at + index + 1), ...extras });
-  }
-  const found = { rows: [], unreadable: [], warnings: [] };
-  const context = {
-    settings,
-    options,
-    limits: resolveLimits(),
-    warn: (warning) => found.warnings.push(warning),
-    detected() {},
-  };
-  for await (const batch of gridToBatches(chunks, context, { ragged, place: (row, column) => `${row}:${column}` })) {
-    Object.assign(found, { columns: batch.columns, place: batch.place });
-    found.rows.push(...batch.rows);
-    found.unreadable.push(...batch.unreadable);
-  }
-  const table = [found.columns ?? [], ...found.rows].map((row) => row.map((cell) => cell ?? "").join("|")).join("/");
-  return { ...found, table, codes: found.warnings.map(({ code }) => code) };
-}
-
-const filler = (count, ...rest) => Array.from({ length: count }, (_row, index) => [String(index), "x", ...rest]);
+import { filler, read } from "./grid.test-support.js";
 
 describe("finds the table", () => {
   test.each([
@@ -117,9 +87,12 @@ describe("when in doubt, a row is data", () => {
     expect(await read(input)).toMatchObject({ table: input, codes: [] });
   });
 
-  test.each(["town|depth|area/|m|ha/Aal|1|2", "column_1|a|b/x|NA|NA/y|1|2"])("%s, with a doubt", async (input) => {
-    expect(await read(input)).toMatchObject({ table: input, codes: ["doubtful-header"] });
-  });
+  test.each(["town|depth|area/Dal|dry|dry/Aal|1|2", "column_1|a|b/x|NA|NA/y|1|2"])(
+    "%s, with a doubt",
+    async (input) => {
+      expect(await read(input)).toMatchObject({ table: input, codes: ["doubtful-header"] });
+    },
+  );
 
   test("even one that is worded as a note, in a bare table of text", async () => {
     const input = "task|due/Pay the rent|May/Note: call back|";

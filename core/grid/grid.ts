@@ -6,9 +6,10 @@ import { DataError, UsageError } from "../errors.js";
 import { Body } from "./body.js";
 import { bareRow, type GridRow, quoteRow } from "./cells.js";
 import { type GridChunk, type GridOptions, RowReader } from "./chunk.js";
-import { findHeader, type HeaderRange } from "./find-header.js";
+import { type Header, isRejectsHeader, locateHeader } from "./header.js";
 import { looksLikeData, looksLikeUnits, namesFewColumns } from "./likeness.js";
-import { Notices } from "./notices.js";
+import { LeftOut, Notices } from "./notices.js";
+import { upTo, within } from "./row-range.js";
 
 /** The header and the columns in use are judged by this many rows, or fewer if they are wide or long. */
 const LOOK_AHEAD_ROWS = 500;
@@ -24,12 +25,16 @@ export async function* gridToBatches(
   options: GridOptions,
 ): AsyncGenerator<Batch> {
   const reader = new RowReader(options.ragged ?? false);
-  const top = new Top(context, options);
+  const notices = new Notices(context, options.place);
+  const { from, to } = context.settings.rows ?? {};
+  if (context.settings.rows) context.detected("rows", [from, to].join(":"));
+  const [before, after] = [new LeftOut(), new LeftOut()];
+  const top = new Top(context, options, notices, before);
   let body: Body | undefined;
-  for await (const chunk of chunks) {
+  for await (const chunk of to === undefined ? chunks : upTo(chunks, to, after)) {
     reader.enter(chunk);
     if (body) {
-      body.addChunk(chunk, reader);
+      body.addChunk(from === undefined ? chunk : startingAt(from, chunk, reader, before), reader);
       yield* body.batches();
       continue;
     }
@@ -42,15 +47,21 @@ export async function* gridToBatches(
     if (body) yield* body.batches(true);
   }
   if (body) yield* body.finish();
+  notices.outsideRange(before, after);
+}
+
+function startingAt(from: number, chunk: GridChunk, reader: RowReader, leftOut: LeftOut): GridChunk {
+  // The rows that are left out are no gap in the table.
+  reader.previous = Math.max(reader.previous, from - 1);
+  return within(chunk, from, Infinity, leftOut);
 }
 
 /** The first rows of a grid, kept until there are enough to find the header in. */
 class Top {
   readonly #rows: GridRow[] = [];
   readonly #unreadable: UnreadableRecord[] = [];
-  /** The first of the rows above `--header-row`, and their number. */
-  readonly #skipped: GridRow[] = [];
-  #skippedCount = 0;
+  /** The rows above `--header-row`, and then the titles. */
+  readonly #titles = new LeftOut();
   #cells = 0;
   #bytes = 0;
   #unclosed: number | undefined;
@@ -58,6 +69,9 @@ class Top {
   constructor(
     private readonly context: ReadContext,
     private readonly options: GridOptions,
+    private readonly notices: Notices,
+    /** Takes the records above the start of `--rows`. */
+    private readonly beforeRange: LeftOut,
   ) {}
 
   get isFull(): boolean {
@@ -76,7 +90,7 @@ class Top {
       const row = reader.read(cells, position);
       if (!row) continue;
       if (position < from) {
-        this.#skip(row);
+        this.#titles.add(row);
         continue;
       }
       this.#rows.push(row);
@@ -86,35 +100,47 @@ class Top {
     for (const record of unreadable) {
       const { position, content } = record;
       if (position >= from) this.#unreadable.push(record);
-      else this.#skip(bareRow([content].flat(), position));
+      else this.#titles.add(bareRow([content].flat(), position));
     }
     this.#unclosed = unclosed;
   }
 
   /** Gives nothing for a grid with nothing in it. */
   toBody(): Body | undefined {
-    if (this.#rows.length + this.#unreadable.length + this.#skippedCount === 0) return undefined;
-    const { start, end } = this.#locateHeader();
-    const header = this.#rows.slice(start, end);
-    const rows = this.#rows.slice(end);
-    const notices = new Notices(this.context, this.options.place);
-    notices.titles([...this.#skipped, ...this.#rows.slice(0, start)], this.#skippedCount + start);
-    this.#announce(header, rows, notices);
-    const body = new Body(header, rows, notices, this.context, this.options);
-    body.addUnreadable(this.#unreadable, this.#unclosed);
+    if (this.#rows.length + this.#unreadable.length + this.#titles.count === 0) return undefined;
+    const { context, options, notices } = this;
+    const header = locateHeader(this.#rows, context, options.ragged ?? false);
+    this.#assertReadable(header);
+    for (const title of this.#rows.slice(0, header.start)) this.#titles.add(title);
+    notices.titles(this.#titles);
+
+    const from = context.settings.rows?.from ?? 0;
+    const keepsAll = context.options["keep-rows"] === true || isRejectsHeader(header.rows[0]);
+    const block = this.#rows.slice(header.start, header.end);
+    const descriptions = block.filter((row) => !header.rows.includes(row));
+    const sample = [...(keepsAll ? descriptions : []), ...this.#rows.slice(header.end)];
+    const rows = sample.filter(({ position }) => position >= from);
+    for (const row of sample) if (row.position < from) this.beforeRange.add(row);
+    this.#announce(header.rows, rows);
+    if (!keepsAll) notices.descriptions(new LeftOut(descriptions), `${block[0]?.position}-${block.at(-1)?.position}`);
+
+    const layout = { names: header.names, header: header.rows, descriptions, keepsAll };
+    const body = new Body(layout, rows.length > 0 ? rows : sample, notices, options);
+    const { unreadable = [] } = within(
+      { rows: [], positions: [], unreadable: this.#unreadable },
+      from,
+      Infinity,
+      this.beforeRange,
+    );
+    body.addUnreadable(unreadable, this.#unclosed);
     for (const row of rows) body.add(row);
     return body;
   }
 
-  #skip(row: GridRow): void {
-    if (this.#skippedCount++ < LOOK_AHEAD_ROWS) this.#skipped.push(row);
-  }
-
-  #locateHeader(): HeaderRange {
+  #assertReadable({ rows }: Header): void {
     const { header, headerRow } = this.context.settings;
-    if (header === false) return { start: 0, end: 0 };
-    const range = headerRow === undefined ? findHeader(this.#rows, this.options.ragged ?? false) : { start: 0, end: 1 };
-    const position = this.#rows[range.start]?.position ?? Infinity;
+    if (header === false) return;
+    const position = rows[0]?.position ?? this.#rows[0]?.position ?? Infinity;
     const broken = this.#unreadable.find((record) => record.position < position);
     if (broken) {
       throw new DataError(broken.code, `the header, or a row above it, cannot be read: ${broken.message}`, {
@@ -122,31 +148,35 @@ class Top {
         hint: "If the header is further down, name its row with --header-row.",
       });
     }
-    if (headerRow !== undefined && position !== headerRow) {
+    if (headerRow !== undefined && rows.length === 0) {
       const hint = "--header-row counts from 1, and counts empty rows too.";
       throw new UsageError("bad-option", `there is no header in row ${headerRow}, which is empty`, { hint });
     }
-    return range;
   }
 
-  #announce(header: readonly GridRow[], rows: readonly GridRow[], notices: Notices): void {
+  #announce(header: readonly GridRow[], rows: readonly GridRow[]): void {
+    const { notices } = this;
+    const isGuessed = this.context.settings.headerRow === undefined;
     const [first] = header;
     if (!first) return;
     this.context.detected("headerRow", first.position);
-    if (header.length > 1) {
+    if (isGuessed && header.length > 1) {
       const message = `joined ${header.length} rows into one header: ${header.map(quoteRow).join(", ")}`;
-      notices.warn("stacked-header", first.position, `${message}; --header-row N takes one row alone`);
-    } else if (this.context.settings.headerRow === undefined && looksLikeData(first, rows)) {
+      notices.warn("stacked-header", first.position, `${message}; --header-row N or N-M names the rows to take`);
+    } else if (isGuessed && looksLikeData(first, rows)) {
       const message = `the header looks like a record: ${quoteRow(first)}`;
       notices.warn("doubtful-header", first.position, `${message}; if it is one, use --no-header`);
     }
-    if (this.context.settings.headerRow === undefined && namesFewColumns(header, rows)) {
+    if (isGuessed && namesFewColumns(header, rows)) {
       const message = `most columns have no name, so the header may be a title: ${quoteRow(first)}`;
       notices.warn("doubtful-header", first.position, `${message}; --header-row N names another`);
     }
-    if (rows[0] && looksLikeUnits(rows)) {
-      const message = `this row may be units or more of the header, and was read as a record: ${quoteRow(rows[0])}`;
-      notices.warn("doubtful-header", rows[0].position, message);
+    const [record, next] = rows;
+    if (record && this.context.settings.rows?.from === undefined && looksLikeUnits(rows)) {
+      const message = `this row may be units or more of the header, and was read as a record: ${quoteRow(record)}`;
+      const range = `${next?.position ?? record.position + 1}:${this.context.settings.rows?.to ?? ""}`;
+      const cure = `--rows ${range} leaves it out, and --header-row ${first.position}-${record.position} joins it to the names`;
+      notices.warn("doubtful-header", record.position, `${message}; ${cure}`);
     }
   }
 }

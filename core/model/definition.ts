@@ -108,9 +108,11 @@ export type Check<Checked = Row> =
 export type FieldsMatch = "exact" | "equal" | "subset" | "superset" | "partial";
 export type UnknownFields = "refuse" | "ignore" | { readonly into: string };
 
-/** Every option that concerns reading, under its name in the library. */
-// biome-ignore lint/suspicious/noEmptyInterface: core/plan/model-options.ts adds the members, which only an interface allows.
-export interface ModelReadOptions {}
+/** Every option that concerns reading. The table of options, in a higher layer, adds the other members. */
+export interface ModelReadOptions {
+  /** A reader's name or extension. */
+  readonly format?: string;
+}
 
 /** A Table Schema, with tablift's additions. */
 export interface ModelDefinition {

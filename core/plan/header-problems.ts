@@ -22,7 +22,8 @@ export function fitTo(model: CheckedModel): Fit {
   return (header) => {
     const match = matchColumns(model, header);
     const { errors } = judge(model, header, match, new Set());
-    return match.origins.size + (errors.length === 0 ? model.fields.length : 0);
+    const { size } = match.origins;
+    return errors.length === 0 ? 1 + size : size / (1 + size);
   };
 }
 

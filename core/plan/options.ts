@@ -1,5 +1,4 @@
 import type { OptionValue } from "../contracts/plugin.js";
-import type { ReadSettings } from "../contracts/reader.js";
 import type { Progress, Rejection } from "../contracts/result.js";
 import type { Column } from "../contracts/table.js";
 import type { Cell } from "../contracts/values.js";
@@ -10,7 +9,6 @@ import {
   BOOLEAN,
   callback,
   isMapping,
-  numberFrom,
   type OptionType,
   oneOf,
   optionType,
@@ -27,7 +25,17 @@ const READER = ["reader", "reading", "route", "model"] as const;
 const READING = ["reading", "route", "model"] as const;
 const LOAD = ["load", "route"] as const;
 
-const ROW: OptionType<number> = { ...numberFrom(1, "a whole number, counted from 1"), allows: Number.isInteger };
+const HEADER_ROWS: OptionType<number | `${number}-${number}`> = {
+  ...optionType(
+    "a whole number, counted from 1, or a range such as 3-5",
+    (rows) => TEXT_OR_NUMBER.read(rows) !== undefined,
+  ),
+  allows(rows): boolean {
+    const [, first, last = first] = /^([1-9]\d*)(?:-([1-9]\d*))?$/.exec(String(rows)) ?? [];
+    return Number(first) <= Number(last);
+  },
+  parse: (text) => (/^\d+$/.test(text) ? Number(text) : text),
+};
 const NAME: OptionType<string> = { ...TEXT, expected: "a name that is not empty", allows: (name) => name !== "" };
 const FIELDS: OptionType<readonly string[]> = {
   ...optionType("a list of one or more fields", (list) => Array.isArray(list) && areTexts(list)),
@@ -113,8 +121,15 @@ export const OPTIONS = {
   part: option(READING, TEXT_OR_NUMBER, "--part <name|number|all>", "the sheet, table, layer or archive member"),
   encoding: option(READER, TEXT, "--encoding <name>", "such as utf-8, windows-1250 or shift_jis"),
   delimiter: option(READER, TEXT, "--delimiter <text>", "the separator of a CSV file"),
-  /** The header's line or row, from 1. */
-  headerRow: option(READER, ROW, "--header-row <number>", "the line or row of the header, from 1"),
+  /** The header's line or row, from 1, or its first and last ones as `3-5`. */
+  headerRow: option(
+    READER,
+    HEADER_ROWS,
+    "--header-row <N|N-M>",
+    "the line or row of the header, or its first and last",
+  ),
+  /** The lines or rows that hold records, as `5:120`. Either end may be left out, and `:-2` leaves out the last two. */
+  rows: option(READER, TEXT, "--rows <from:to>", "the lines or rows that hold records; :-2 leaves out the last two"),
   /** False when the first row is data. */
   header: option(READER, BOOLEAN, "--no-header", "the first row is data"),
   /** The dotted path of the records in a nested document. */
@@ -144,7 +159,7 @@ export const OPTIONS = {
   match: option(["route"], GLOBS),
 };
 
-export interface ReadOptions extends OptionsIn<typeof OPTIONS, "reading">, ReadSettings {}
+export interface ReadOptions extends OptionsIn<typeof OPTIONS, "reading"> {}
 
 export interface CheckOptions extends ReadOptions, OptionsIn<typeof OPTIONS, "load"> {}
 

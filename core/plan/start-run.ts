@@ -1,9 +1,8 @@
-import type { ReadSettings } from "../contracts/reader.js";
 import { UsageError } from "../errors.js";
 import type { Registry } from "../registry.js";
 import { Run } from "../run.js";
-import { optionsIn } from "./option-table.js";
 import { type CheckOptions, OPTIONS } from "./options.js";
+import { readSettings } from "./read-settings.js";
 import { validOptions } from "./valid-options.js";
 
 export type LoadRun = Run<CheckOptions>;
@@ -16,7 +15,7 @@ export function startRun(registry: Registry, given: CheckOptions): LoadRun {
       hint: "Add --mode replace.",
     });
   }
-  const run = new Run(registry, options, settingsOf(options));
+  const run = new Run(registry, options, readSettings(options));
   run.accept(options.accept ?? []);
   for (const warning of warnings) run.warn(warning);
   return run;
@@ -24,12 +23,5 @@ export function startRun(registry: Registry, given: CheckOptions): LoadRun {
 
 /** For the options that a model brings. They are checked already, and no input is open yet. */
 export function changeOptions(run: LoadRun, options: CheckOptions): void {
-  run.configure(options, settingsOf(options));
-}
-
-function settingsOf(options: CheckOptions): ReadSettings {
-  if (options.headerRow !== undefined && options.header === false) {
-    throw new UsageError("bad-option", "--header-row and --no-header contradict each other");
-  }
-  return optionsIn(OPTIONS, "reader", options);
+  run.configure(options, readSettings(options));
 }

@@ -7,8 +7,8 @@ import type { SourceBatch } from "./row-batches.js";
 import { narrowToTable, withoutRanges } from "./sheet-tables.js";
 import type { SourceTable } from "./source-table.js";
 
-/** How well a header suits the model: the higher, the better. */
-export type Fit = (header: SourceBatch) => number;
+/** How well a header suits the model: the higher, the better. Below 1 it would be refused. */
+export type Fit = (header: Pick<SourceBatch, "columns">) => number;
 
 interface Candidate {
   readonly table: SourceTable;
@@ -21,6 +21,7 @@ export async function chooseTables(inputs: readonly OpenedInput[], run: Run, fit
   const chosen: SourceTable[] = [];
   const { part } = run.options;
   for (const input of inputs) {
+    for (const table of input.tables) table.scoreHeader = fit && ((columns): number => fit({ columns }));
     const isNamed = part !== undefined && part !== "all";
     for (const table of await chooseParts(isNamed ? input : withoutRanges(input), run, fit)) {
       chosen.push(part === undefined ? await narrowToTable(table, input, run, fit) : table);
@@ -42,7 +43,7 @@ async function chooseParts(input: OpenedInput, run: Run, fit: Fit | undefined): 
   const shown = withData.filter(({ table }) => !table.origin.part.hidden);
   const headers = candidates.filter(({ table, header }) => header && !table.origin.part.hidden);
   const pool = [shown, headers, withData, candidates].find(({ length }) => length > 0) ?? [];
-  const chosen = all && shown.length > 0 ? shown : bestFitting(pool, fit);
+  const chosen = all && shown.length > 0 ? shown : await pastCovers(bestFitting(pool, fit), tables);
 
   const others = withData.filter((candidate) => !chosen.includes(candidate));
   if (others.length > 0 || chosen.some(({ table }) => table.origin.part.hidden)) {
@@ -72,8 +73,24 @@ async function glanceAtEach(tables: readonly SourceTable[]): Promise<Candidate[]
 
 function bestFitting(candidates: readonly Candidate[], fit: Fit | undefined): Candidate[] {
   const scores = candidates.map(({ header }) => (header && fit ? fit(header) : 0));
-  const best = scores.indexOf(Math.max(...scores));
-  return candidates.slice(best, best + 1);
+  const highest = Math.max(...scores);
+  return candidates.filter((_candidate, index) => scores[index] === highest);
+}
+
+/** The first candidate that holds a table. Only a grid, in which a header had to be found, can be a cover. */
+async function pastCovers(candidates: readonly Candidate[], tables: readonly SourceTable[]): Promise<Candidate[]> {
+  const grids = candidates.flatMap((candidate) => {
+    const { table, header: batch } = candidate;
+    const name = table.origin.part.name ?? table.origin.name ?? "";
+    return batch && "headerRow" in table.detected ? { candidate, name, batch } : [];
+  });
+  if (grids.length < 2 || grids[0]?.candidate !== candidates[0]) return candidates.slice(0, 1);
+  const { firstWithTable } = await import("./covers.js");
+  const found = firstWithTable(
+    grids,
+    tables.flatMap(({ origin }) => origin.part.name ?? []),
+  );
+  return found ? [found.candidate] : [];
 }
 
 function labelOf(table: SourceTable, tables: readonly SourceTable[]): string {

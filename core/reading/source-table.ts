@@ -52,6 +52,8 @@ export type Pass = "survey" | "load" | "reread";
 export class SourceTable {
   readonly file: string;
   readonly detected: Detected;
+  /** It is set before the first reading, if there is a model for the header to fit. */
+  scoreHeader: ReadContext["scoreHeader"];
   /** What a finished pass found: the number of rows, and every column, however late it first appeared. */
   whole: { readonly rowCount: number; readonly columns: readonly string[] } | undefined;
   /** It is null for a table with nothing in it. */
@@ -115,9 +117,11 @@ export class SourceTable {
     if (!source) return hash.update(randomUUID()).digest("hex");
     // A reader has told the path of its records by the time of its first batch.
     await this.header();
-    hash.update(
-      `${JSON.stringify([index, this.detected.records ?? "", ...(this.detected.parents ? ["parents"] : [])])}\n`,
-    );
+    const { records = "", parents } = this.detected;
+    // Other rows of the same file are other content.
+    const { rows } = this.run.settings;
+    const choices = [...(parents ? ["parents"] : []), ...(rows ? [`${rows.from ?? ""}:${rows.to ?? ""}`] : [])];
+    hash.update(`${JSON.stringify([index, records, ...choices])}\n`);
     const { required = [], optional = [], unhashed = [] } = reader.sidecars ?? {};
     const endings = [...required, ...optional].filter((ending) => !unhashed.includes(ending));
     const sidecars = await Promise.all(endings.sort().map((ending) => source.sibling(ending)));
@@ -131,15 +135,19 @@ export class SourceTable {
 
   async *#batches(quiet: boolean): AsyncGenerator<SourceBatch> {
     const { reader, source, part } = this.origin;
-    const context = readContext(this.run, reader, this.file, this.detected);
+    const given = { ...readContext(this.run, reader, this.file, this.detected), scoreHeader: this.scoreHeader };
+    const context = quiet ? { ...given, warn(): void {} } : given;
     const { scope, signal } = this.run;
     const known = this.whole?.rowCount;
     let rowCount = 0;
     let columns: readonly string[] = [];
     try {
       scope.fraction = undefined;
-      const batches = part.read(quiet ? { ...context, warn(): void {} } : context);
-      for await (const read of toRowBatches(batches, context.limits)) {
+      let batches = toRowBatches(part.read(context), context.limits);
+      if (context.settings.rows) {
+        batches = (await import("./limit-rows.js")).limitRows(batches, context, () => "rows" in this.detected);
+      }
+      for await (const read of batches) {
         signal.throwIfAborted();
         const ofBytes: number | undefined = scope.fraction;
         for (const batch of restoreRejects(read)) {

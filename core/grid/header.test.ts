@@ -1,0 +1,75 @@
+import { describe, expect, test } from "vitest";
+import { read } from "./grid.test-support.js";
+
+describe("rows that describe the columns are left out", () => {
+  test.each([
+    ["units", "town|depth|area/|m|ha/Aal|1|2", "town|depth|area/Aal|1|2"],
+    ["labelled units", "town|depth/Unit|m/Aal|1/Berg|2", "town|depth/Aal|1/Berg|2"],
+    ["series codes", "town|a|b/Key|MV36|MV37/Aal|1|2", "town|a|b/Aal|1|2"],
+    ["dashes", "id|name/--|----/x|y", "id|name/x|y"],
+    ["width codes", "site|name/5s|15s/x|y", "site|name/x|y"],
+    ["column numbers", "town|a|b/1|2|3/Aal|5|7/Berg|6|8", "town|a|b/Aal|5|7/Berg|6|8"],
+    [
+      "a block with counts and empty entries",
+      "day|rain/Step|daily/Count|2/Key|R1/Remarks|/2020-01-01|4/2020-01-02|5",
+      "day|rain/2020-01-01|4/2020-01-02|5",
+    ],
+  ])("%s", async (_name, input, table) => {
+    expect(await read(input)).toMatchObject({ table, codes: ["subheader-left-out"] });
+    expect((await read(input, { settings: { headerRow: 1 } })).table).toBe(table);
+    expect((await read(input, { options: { "keep-rows": true } })).table).toBe(input);
+  });
+});
+
+test.each([
+  "name|age/Bo|unknown/Al|5/Cy|6",
+  "id|name/A1|Bo/2|Al/3|Cy",
+  "a|b|c/1|2|3/4|5|6",
+  "town|a|b|c/Aal|<5|12 p|7*/Berg|1|2|3",
+  "town|a|b/Aal|2019|2020/Berg|1|2",
+  "year|a|b/All|9|8/2020|1|2/2021|3|5",
+  "town|a|b/|Men|/Aal|1|2/|Women|/Aal|3|4",
+  "a|b|c|_tablift_errors/x|one|two|bad/y|1|2|bad",
+])("%s has no more than one row of header", async (input) => {
+  expect((await read(input)).table).toBe(input);
+});
+
+test.each([
+  ["|Day|Day/|30.06.2021|30.06.2022/Aal|1|2", "column_1|Day 30.06.2021|Day 30.06.2022"],
+  [
+    "|Field|||/Plot|survey||Seed|/code|no|Crop|weight|Sown/P|1|Kale|2|3",
+    "Plot code|Field survey no|Crop|Seed weight|Sown",
+  ],
+  ["||Seed|/Plot|Crop|Weight|Sown/P|Kale|2|3", "Plot|Crop|Seed Weight|Sown"],
+  ["|In||Out|/town|oil|gas|cars|food/Aal|5|2|3|4", "town|In oil|In gas|Out cars|Out food"],
+  ["p|H||||W|/|May||June||May|/|a|b|a|b|a|b/x|5|2|3|4|5|6", "p|H May a|H May b|H June a|H June b|W May a|W May b"],
+  ["Sheep by age|||||Help|Print//Farm|All|0|1|2|3|4/Ash|90|10|30|20|20|10", "Farm|All|0|1|2|3|4"],
+])("the names in %s", async (input, names) => {
+  const { columns, rows } = await read(input);
+  expect([columns.join("|"), rows.length]).toEqual([names, 1]);
+});
+
+describe("notes", () => {
+  test.each([
+    "1 The northern count is from May.||/NOTE: Windfalls are not counted.||",
+    "(a) Estimated||",
+    "/Flags:||/p|provisional|/:|not available|",
+    "/1|Counted in the spring|",
+    "Figures may not add up, as they are rounded.||",
+    "||© Example Farms",
+  ])("%s", async (notes) => {
+    const table = "town|a|b/Aal|1|2/West||/Berg|3|4";
+    expect(await read(`${table}/${notes}`, { ragged: true })).toMatchObject({ table, codes: ["footnote-left-out"] });
+  });
+
+  test("a merged one need not span the table", async () => {
+    const spans = [{ position: 3, column: 0, rows: 1, columns: 2 }];
+    const found = await read("town|a|b/Aal|1|2/Counted in May|Counted in May|", { ragged: true, spans });
+    expect(found.table).toBe("town|a|b/Aal|1|2");
+  });
+
+  test("an address is none", async () => {
+    const table = "site|a|b/3 Mill Lane|1|2/12 High Street||";
+    expect((await read(table, { ragged: true })).table).toBe(table);
+  });
+});
