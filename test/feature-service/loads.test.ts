@@ -9,6 +9,22 @@ const coded = (...codes) => ({ type: "codedValue", name: "Codes", codedValues: c
 const range = (...range) => ({ type: "range", name: "Range", range });
 
 describe("the layer as the model", () => {
+  test("is never met with a hint that the store would refuse", async () => {
+    const service = await serveLayer({ ...SITES, geometryType: "esriGeometryPoint", hasZ: true });
+    const hintOf = (input, options?) =>
+      loadInto(service, input, options).then(
+        () => "loaded",
+        ({ hint }) => hint,
+      );
+    expect(await hintOf(sites(1), { provenance: true })).toMatch(/^[^-]*leave out --provenance\.$/);
+    expect(await hintOf(csv("code,more\na,b\n"))).toMatch(/^[^-]*--select code\.[^-]*$/);
+    expect(await hintOf(csv("code,more\na,b\n"), { select: ["code"] })).toBe("loaded");
+    expect(await hintOf(sites(1), { mode: "replace", recreate: true })).toContain("Leave out --recreate");
+    const flat = csv("code,geometry\na,POINT (1 2)\n");
+    const { errors } = await loadInto(service, flat, { sourceCrs: "EPSG:4326" });
+    expect(errors).toMatchObject([{ message: expect.stringMatching(/export the shapes with XYZ coordinates$/) }]);
+  });
+
   test("finds every fault before the first write", async () => {
     const service = await serveLayer({
       fields: [

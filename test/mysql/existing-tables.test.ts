@@ -67,6 +67,19 @@ describe.skipIf(!hasMariadb("MariaDB tables made by others"))("MariaDB", () => {
     expect(await db.sql("SHOW TABLES")).toEqual([]);
   });
 
+  test("keeps the old table, and its ledger entries, when the one made again cannot take its place", async () => {
+    await db.load(["id", "1"]);
+    await setGlobal("lock_wait_timeout", 1);
+    const reader = await mysql.createConnection({ uri: db.url, multipleStatements: true });
+    onTestFinished(() => reader.end());
+    await reader.query("BEGIN; SELECT * FROM t");
+    const recreating = db.load(["more", "2"], { mode: "replace", recreate: true });
+    await expect(recreating).rejects.toMatchObject({ code: "store-failed" });
+    await reader.query("COMMIT");
+    expect(await db.column("SELECT id FROM t")).toHaveLength(1);
+    expect(await db.column("SELECT mode FROM _tablift_loads WHERE voided = 0")).toEqual(["append"]);
+  });
+
   test("says that the rows are loaded when their new columns cannot be revealed", async () => {
     await db.sql("CREATE TABLE t (id int)");
     await setGlobal("lock_wait_timeout", 1);
