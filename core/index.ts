@@ -35,6 +35,7 @@ export * from "./plugin.js";
 export { refuseForeignContainer } from "./reading/foreign-formats.js";
 export { fileNamesOf } from "./reading/input-kinds.js";
 export { listing } from "./reading/listing.js";
+export { emptyRow, indexesIn, isSparse } from "./reading/sparse-rows.js";
 export { isSecretName } from "./redact.js";
 export { escapeRegExp } from "./regexp.js";
 export { assertHasMode, type Registry, storeFor } from "./registry.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type ReadOptions, read, toJson, type Value } from "#library";
+import { indexesIn, type ReadOptions, read, toJson, type Value } from "#library";
 import { EXIT } from "../failure.js";
 import { addReadingFlags, examples, type Flags, inputFrom, optionsFrom } from "../flags.js";
 import { outputClosed, print, printable } from "../terminal/output.js";
@@ -33,8 +33,8 @@ async function printRecords(files: string[], flags: Flags<ReadOptions>): Promise
 
 function jsonLine(keys: readonly string[], row: readonly (Value | undefined)[]): string {
   const members: string[] = [];
-  for (const [index, key] of keys.entries()) {
-    if (row[index] !== undefined) members.push(key + toJson(row[index]));
+  for (const index of indexesIn(row)) {
+    if (row[index] !== undefined) members.push(keys[index] + toJson(row[index]));
   }
   return `{${printable(members.join(","))}}\n`;
 }

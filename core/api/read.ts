@@ -12,6 +12,7 @@ import type { Plan } from "../plan/plan.js";
 import { openRequest, openTables } from "../plan/request.js";
 import { type LoadRun, startRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
+import { indexesIn, mapRow } from "../reading/sparse-rows.js";
 import type { Registry } from "../registry.js";
 import { ofUnreadable } from "../rows/rejections.js";
 import { MOST_PROBLEMS } from "../run.js";
@@ -41,7 +42,7 @@ export function read<Row>(input: Input, options: CheckOptions, registry: Registr
 }
 
 function toObject(columns: readonly string[], row: Rows["rows"][number]): Record<string, Value | undefined> {
-  const entries = columns.map((name, index) => [name, row[index]]);
+  const entries = Array.from(indexesIn(row), (index) => [columns[index], row[index]]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
@@ -81,7 +82,7 @@ async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): R
     for await (const source of table.read("load")) {
       const rejections = source.unreadable.map((record) => ofUnreadable(record, { source, table }));
       for (const rejection of rejections) await options.onReject?.(rejection);
-      yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => row.map(asRead)), rejections };
+      yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => mapRow(row, asRead)), rejections };
     }
   }
 }

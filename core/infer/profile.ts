@@ -3,6 +3,7 @@ import { DataError, type Problem } from "../errors.js";
 import { toJson } from "../json.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { rowsByColumn } from "../reading/sparse-rows.js";
 import { type Assumption, type AssumptionsByField, assumptionWarnings, inferNotice } from "./assumption.js";
 import type { Conclusion } from "./column-profile.js";
 import { type Column, Columns } from "./columns.js";
@@ -42,13 +43,18 @@ export class Profile {
     const [bad] = batch.unreadable;
     if (bad) this.#unreadable ??= { code: bad.code, message: bad.message, at: batch.place(bad.position) };
     const columns = this.#columns.of(batch);
+    const sparse = rowsByColumn(batch.rows, columns.length);
+    // In a sparse batch, a column is shown only the rows in which it has a value.
+    const otherwise = sparse ? { ...batch, rows: [] } : batch;
     for (const [index, column] of columns.entries()) {
       if (column && batch.shape && batch.columns[index] === batch.shape.column) {
         column.shapes ??= new ShapeProfile();
         column.shapes.add(batch.shape, arraysOf(batch.rows), index);
       } else if (column) {
-        column.profile.add(batch, index);
-        this.#declarationOf(column).add(batch, index);
+        const rows = sparse?.get(index);
+        const filled = rows ? { ...batch, rows } : otherwise;
+        column.profile.add(filled, index);
+        this.#declarationOf(column).add(filled, index);
       }
     }
     if (!this.#finders) return;

@@ -1,8 +1,8 @@
 import { type Limits, limitExceeded } from "../contracts/limits.js";
 import type { Batch, RecordBatch, RowBatch, UnreadableRecord } from "../contracts/reader.js";
 import type { SourceRows } from "../contracts/rows.js";
-import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
+import { emptyRow } from "./sparse-rows.js";
 
 export type Header = Pick<RowBatch, "columns" | "shape" | "nameLimit" | "growing">;
 
@@ -15,6 +15,8 @@ export interface SourceBatch extends RowBatch<SourceRows> {
   /** How much of its table has been read, from 0 to 1, where that can be told. */
   readonly fraction?: number;
 }
+
+const MOST_CELLS = 500_000;
 
 const recordNumber = (position: number): string => `record ${position}`;
 
@@ -40,9 +42,10 @@ class KeyOrder {
   toRows({ records, columns = [], ...rest }: RecordBatch): RowBatch {
     for (const column of columns) this.#indexOf(column, 0);
     const rows = records.map((record) => {
-      const row = new Array<Value | undefined>(this.#indexes.size);
+      const keys = Object.keys(record);
+      const row = emptyRow(this.#indexes.size, keys.length);
       let position = 0;
-      for (const key of Object.keys(record)) row[this.#indexOf(key, position++)] = record[key];
+      for (const key of keys) row[this.#indexOf(key, position++)] = record[key];
       return row;
     });
     if (this.#columns.length < this.#indexes.size) this.#columns = [...this.#indexes.keys()];
@@ -56,5 +59,21 @@ class KeyOrder {
     if (this.#indexes.size >= this.limits["max-columns"]) throw limitExceeded(this.limits, "max-columns");
     this.#indexes.set(key, this.#indexes.size);
     return this.#indexes.size - 1;
+  }
+}
+
+/** Cuts a batch of short rows that is to be converted to this many columns, as each row then takes room for them all. */
+export function* cutForWidth(batch: SourceBatch, width: number): Generator<SourceBatch> {
+  const { rows, positions } = batch;
+  const count = Math.ceil(MOST_CELLS / width);
+  if (!Array.isArray(rows) || rows.length <= count) return yield batch;
+  let { unreadable } = batch;
+  for (let start = 0; start < rows.length; start += count) {
+    const end = start + count;
+    const isBefore = ({ position }: UnreadableRecord): boolean =>
+      position < (positions[end] ?? Number.POSITIVE_INFINITY);
+    const slice = { rows: rows.slice(start, end), positions: positions.slice(start, end) };
+    yield { ...batch, ...slice, unreadable: unreadable.filter(isBefore) };
+    unreadable = unreadable.filter((record) => !isBefore(record));
   }
 }

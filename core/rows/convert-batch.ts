@@ -4,6 +4,7 @@ import type { Cell, Value } from "../contracts/values.js";
 import { type Converter, ValueProblem } from "../convert/converter.js";
 import type { RowPlan, Step } from "../plan/steps.js";
 import type { SourceBatch } from "../reading/row-batches.js";
+import { rowsByColumn } from "../reading/sparse-rows.js";
 import type { RowProblem } from "./checked-batch.js";
 
 /** Stands for a value that could not be made because of a problem that is reported elsewhere. */
@@ -45,10 +46,13 @@ export class Conversion {
   /** By the index of the record, and then in the order of the steps. */
   readonly #problems = new Map<number, Map<Step, ValueProblem>>();
   #arrays: readonly SourceRow[] | undefined;
+  /** Where the rows are sparse, the columns that have a value. */
+  readonly #filled: ReadonlyMap<number, unknown> | undefined;
 
   constructor(private readonly batch: PreparedBatch) {
     const { rows } = batch.source;
     const { slotCount } = batch.rowPlan;
+    this.#filled = rowsByColumn(rows, slotCount);
     this.cells = new PackedRows(rows.length, slotCount, rows instanceof PackedRows ? rows.bytes : undefined);
   }
 
@@ -105,6 +109,8 @@ export class Conversion {
 
   #convertArrays(rows: readonly SourceRow[], step: Step, start: number): Ambiguity | undefined {
     const { column, converter } = step;
+    // Every cell is null to begin with.
+    if (this.#filled?.has(column) === false && converter.convert(undefined) === null) return undefined;
     for (let index = start; index < rows.length; index++) {
       const ambiguity = this.#put(index, step, converter.convert(rows[index]?.[column]));
       if (ambiguity) return ambiguity;

@@ -3,8 +3,9 @@ import { toText } from "../json.js";
 import { assertHeaderFits } from "../plan/header-problems.js";
 import type { Plan } from "../plan/plan.js";
 import { Planner, type RowPlan, type Step } from "../plan/steps.js";
-import type { Header } from "../reading/row-batches.js";
+import { cutForWidth, type Header } from "../reading/row-batches.js";
 import { readingError, type SourceTable } from "../reading/source-table.js";
+import { isWide } from "../reading/sparse-rows.js";
 import { CheckedBatch } from "./checked-batch.js";
 import { type Ambiguity, Conversion, type PreparedBatch, prepareBatch } from "./convert-batch.js";
 import { Lookahead } from "./lookahead.js";
@@ -36,7 +37,9 @@ export async function* convertTable(plan: Plan, table: SourceTable, firstRow: nu
 
 /** Plans the rows under each header, and refuses a header that does not fit the model. */
 async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<PreparedBatch> {
-  const allColumns = plan.absenceMatters && (await table.header())?.growing ? table.whole?.columns : undefined;
+  // To plan anew for each batch that brings a column is slow where there are thousands of them.
+  const wantsAllColumns = plan.absenceMatters || isWide(plan.model.fields.length);
+  const allColumns = wantsAllColumns && (await table.header())?.growing ? table.whole?.columns : undefined;
   const planner = new Planner(plan, table.file, allColumns);
   let judged: RowPlan | undefined;
   let growingHeader: Header | undefined;
@@ -48,7 +51,7 @@ async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<Pre
     if (source.growing && !allColumns) growingHeader = header;
     else if (rowPlan !== judged) assertHeaderFits(plan, header, table.file);
     judged = rowPlan;
-    yield prepareBatch(source, rowPlan);
+    for (const piece of cutForWidth(source, rowPlan.slotCount)) yield prepareBatch(piece, rowPlan);
   }
   // Until the last record, any column may still turn up.
   if (growingHeader) assertHeaderFits(plan, growingHeader, table.file);

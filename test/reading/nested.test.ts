@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { load } from "tablift";
+import { load, read } from "tablift";
 import { expect, test } from "vitest";
 import { scratch } from "../support/cli.js";
 import { sql } from "../support/sqlite.js";
@@ -25,4 +25,30 @@ test("a model that reads an element's text takes it with or without attributes",
   const to = join(folder, "out.db");
   await load(join(folder, "a.xml"), { to, model: { fields: [{ name: "tree", from: "n.#text" }] } });
   expect(sql(to, "SELECT tree FROM a")).toEqual([["Ash"], ["Birch"]]);
+});
+
+const WIDTH = 1200;
+const sparse = Array.from({ length: WIDTH }, (_, index) => ({ [`c${index}`]: index === 1100 ? "text" : index }));
+const sparseLines = sparse.map((record) => `${JSON.stringify(record)}\n`);
+
+test.each([
+  ["a file", () => join(scratch({ "a.ndjson": sparseLines.join("") }), "a.ndjson")],
+  ["a program", () => sparse],
+])("sparse records from %s keep every value in its place", async (_name, input) => {
+  const records = [];
+  for await (const record of read(input())) records.push(record);
+  expect(records).toEqual(sparse);
+  const to = join(scratch(), "out.db");
+  await load(input(), { to, table: "t" });
+  expect(sql(to, "SELECT count(*), count(c700), sum(c700), max(c1100), sum(c1199) FROM t")).toEqual([
+    [WIDTH, 1, 700, "text", 1199],
+  ]);
+});
+
+test("a field that sparse records lack keeps its default, and their bad lines are counted once", async () => {
+  const file = join(scratch({ "a.ndjson": sparseLines.toSpliced(450, 0, "{bad\n").join("") }), "a.ndjson");
+  const fields = sparse.map((_, index) => ({ name: `c${index}`, ...(index === 900 && { default: "none" }) }));
+  const to = join(scratch(), "out.db");
+  expect(await load(file, { to, model: { fields }, maxRejects: 1 })).toMatchObject({ loaded: WIDTH, rejected: 1 });
+  expect(sql(to, "SELECT count(*) FROM a WHERE c900 = 'none'")).toEqual([[WIDTH - 1]]);
 });

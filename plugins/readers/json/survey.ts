@@ -138,7 +138,15 @@ export class Surveyor {
         yield* surveyor.#array(childPath(path, "1"));
         return;
       }
-      const holdsData = yield* stream.skip();
+      const skipping = stream.skip();
+      let step = skipping.next();
+      for (; !step.done; step = skipping.next()) {
+        // One element can be enough to tell, and the reading proper may refuse it long before its end.
+        const soFar = holds === "nothing" ? kindOf(code) : holds;
+        surveyor.#stopIfDecisive({ path, holds: soFar, size: stream.offset - start });
+        yield;
+      }
+      const holdsData = step.value;
       if (holds === "nothing" && (holdsData || code === OPEN_OBJECT)) holds = kindOf(code);
       surveyor.#stopIfDecisive({ path, holds, size: stream.offset - start });
     });

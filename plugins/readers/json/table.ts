@@ -1,6 +1,8 @@
 import {
   type DeclaredType,
   distinctNames,
+  emptyRow,
+  isSparse,
   limitExceeded,
   type ReadContext,
   type RowBatch,
@@ -30,6 +32,8 @@ export class Table {
   isGrid = false;
   /** Whether places are lines or record numbers. Unless it is set, the first batch decides. */
   byLine: boolean | undefined;
+  readonly #names: string[] = [];
+  /** The names as the last batch had them. */
   #columns: readonly string[] = [];
   readonly #indexes = new Map<string, number>();
   #lastNames: readonly string[] = [];
@@ -54,7 +58,9 @@ export class Table {
     this.#rows.push(this.#targets ? this.#arrange(values, this.#targets) : values);
     this.#lines.push(line);
     this.#counts.push(this.#count + 1);
-    this.#counted(line, size);
+    // Unless a row is sparse, it takes room for all the columns.
+    const width = this.#names.length;
+    this.#counted(line, size + (isSparse(width, values.length) ? values.length : width));
   }
 
   /** @param record Its position is its line. */
@@ -87,15 +93,13 @@ export class Table {
   }
 
   #match(names: readonly string[], line: number): void {
-    const known = this.#indexes.size;
     const targets = this.#withoutRepeats(names, line).map((name) => this.#indexOf(name, line));
-    if (this.#indexes.size > known) this.#columns = [...this.#indexes.keys()];
     this.#lastNames = names;
     this.#targets = targets.every((target, index) => target === index) ? undefined : targets;
   }
 
   #withoutRepeats(names: readonly string[], line: number): readonly string[] {
-    if (names.every((name, index) => name === this.#columns[index]) || new Set(names).size === names.length) {
+    if (names.every((name, index) => name === this.#names[index]) || new Set(names).size === names.length) {
       return names;
     }
     const distinct = distinctNames(names);
@@ -105,15 +109,18 @@ export class Table {
   }
 
   #indexOf(name: string, line: number): number {
+    const known = this.#indexes.get(name);
+    if (known !== undefined) return known;
     const { limits } = this.context;
-    const index = this.#indexes.get(name) ?? this.#indexes.size;
+    const index = this.#names.length;
     if (index >= limits["max-columns"]) throw limitExceeded(limits, "max-columns", lineNumber(line));
     this.#indexes.set(name, index);
+    this.#names.push(name);
     return index;
   }
 
   #arrange(values: Row, targets: readonly number[]): Row {
-    const row: Row = new Array(this.#columns.length);
+    const row = emptyRow(this.#names.length, targets.length);
     for (let index = 0; index < targets.length; index++) row[targets[index] ?? 0] = values[index];
     return row;
   }
@@ -122,8 +129,7 @@ export class Table {
     if (line === this.#lastLine) this.#sharesLines = true;
     this.#lastLine = line;
     this.#count++;
-    // A sparse row takes room for all the columns.
-    this.#characters += size + this.#columns.length;
+    this.#characters += size;
     const isFull = this.#rows.length + this.#unreadable.length >= BATCH_RECORDS;
     if (isFull || this.#characters >= BATCH_CHARACTERS) this.#cut();
   }
@@ -132,6 +138,7 @@ export class Table {
     // A line number finds a record only in a file that gives each one a line of its own.
     this.byLine ??= !this.#sharesLines && !this.isGrid;
     const { byLine } = this;
+    if (this.#columns.length < this.#names.length) this.#columns = [...this.#names];
     this.#ready.push({
       columns: this.#columns,
       rows: this.#rows,

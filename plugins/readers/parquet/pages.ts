@@ -20,7 +20,8 @@ export async function* pagesOf(source: Source, chunk: ColumnMetaData, limits: Li
   const end = at + Number(chunk.total_compressed_size);
   if (!(at >= 0 && at <= end && end <= source.size)) throw damaged("a column lies outside it");
   while (at < end - 1) {
-    const { header, bytes, size } = await readHeader(source, at, Math.min(end, at + limits["max-record-size"]));
+    const room = Math.max(USUAL_HEADER_SIZE, limits["max-record-size"]);
+    const { header, bytes, size } = await readHeader(source, at, Math.min(end, at + room));
     checkSizes(header, limits);
     const next = at + size + header.compressed_page_size;
     if (next > end) throw damaged("a page lies outside its column");

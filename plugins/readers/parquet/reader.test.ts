@@ -78,3 +78,10 @@ it.each(["types", "pages-v2", "shapes"])("gives records or a coded error for a m
   });
   await fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 100) });
 });
+
+it("holds a row to max-record-size", async () => {
+  await expect(read(bytesOf("types"), { "max-record-size": 10 })).rejects.toMatchObject({
+    code: "limit-exceeded",
+    at: "record 1",
+  });
+});

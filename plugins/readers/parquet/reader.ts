@@ -5,6 +5,7 @@ import {
   DataError,
   type DeclaredTypes,
   distinctNames,
+  isValueRecord,
   type Limits,
   limitExceeded,
   type Part,
@@ -93,6 +94,8 @@ async function* readTable(source: Source, table: Table, { limits, signal }: Read
       for (let left = Number(group.num_rows); left > 0; left -= batchRows) {
         signal.throwIfAborted();
         const rows = await takeRows(leaves, Math.min(left, batchRows), table);
+        const large = rows.findIndex((row) => sizeOf(row) > limits["max-record-size"]);
+        if (large >= 0) throw limitExceeded(limits, "max-record-size", `record ${position + large + 1}`);
         yield { ...heading, rows, positions: rows.map(() => ++position) };
       }
       if (!leaves.every((leaf) => leaf.isUsedUp)) throw damaged("a column has more rows than its row group");
@@ -101,6 +104,15 @@ async function* readTable(source: Source, table: Table, { limits, signal }: Read
     throw coded(error, signal);
   }
   if (position === 0) yield { ...heading, rows: [], positions: [] };
+}
+
+/** Characters or bytes, with one for any other single value. A dictionary can repeat a long text at almost no cost. */
+function sizeOf(value: Value | undefined): number {
+  if (typeof value === "string" || value instanceof Uint8Array) return value.length;
+  if (typeof value !== "object" || !(Array.isArray(value) || isValueRecord(value))) return 1;
+  let size = 0;
+  for (const item of Array.isArray(value) ? value : Object.values(value)) size += sizeOf(item);
+  return size;
 }
 
 function typesOf({ schema, geoColumns, heading }: Table): DeclaredTypes {

@@ -58,6 +58,7 @@ export async function readDbfHeader(source: Source, context: ReadContext): Promi
   if (size + count * recordSize > source.size)
     throw damaged(`the .dbf file is cut short: it should have ${count} rows`);
   if (fields.length > context.limits["max-columns"]) throw limitExceeded(context.limits, "max-columns");
+  if (recordSize > context.limits["max-record-size"]) throw limitExceeded(context.limits, "max-record-size");
   return { version, count, size, recordSize, languageDriver: bytes.readUInt8(29), fields };
 }
 

@@ -1,7 +1,7 @@
-import type { ReadContext, Source, Value } from "#core";
+import { type Limits, limitExceeded, type ReadContext, type Source, type Value } from "#core";
 import { textDecoderOf } from "./dbf-encoding.js";
 import { DbfFile, DELETED, holdsText } from "./dbf-file.js";
-import { NAME_LIMIT } from "./dbf-header.js";
+import { type DbfField, NAME_LIMIT } from "./dbf-header.js";
 import { type DecodeText, type FieldReader, fieldReader, isMemo } from "./dbf-values.js";
 import { damaged } from "./window.js";
 
@@ -15,6 +15,7 @@ export class DbfTable {
   private constructor(
     readonly file: DbfFile,
     private readonly decode: DecodeText,
+    private readonly limits: Limits,
   ) {
     const { fields } = file.header;
     this.names = fields.map(({ name }) => decode(name, name.length >= NAME_LIMIT).trim());
@@ -23,7 +24,7 @@ export class DbfTable {
 
   static async open(source: Source, context: ReadContext): Promise<DbfTable> {
     const file = await DbfFile.open(source, context);
-    return new DbfTable(file, await textDecoderOf(file, context));
+    return new DbfTable(file, await textDecoderOf(file, context), context.limits);
   }
 
   /**
@@ -54,15 +55,21 @@ export class DbfTable {
   /** Puts each memo in the place of its block's number. */
   async #fetchMemos(rows: readonly (Value[] | undefined)[], first: number): Promise<void> {
     const fields = [...this.file.header.fields.entries()].filter(([, field]) => isMemo(field));
-    for (const [index, row] of rows.entries()) {
-      for (const [column, field] of fields) {
-        const pointer = row?.[column];
-        if (row === undefined || typeof pointer !== "number") continue;
-        const memo = await this.file.readMemo?.(pointer);
-        if (memo === undefined) throw damaged(`row ${first + index + 1} points to a memo that is not there`);
-        if (memo.bytes.length === 0) row[column] = null;
-        else row[column] = holdsText(field, memo) ? this.decode(memo.bytes, false) : Buffer.from(memo.bytes);
-      }
+    for (const [index, row] of rows.entries()) if (row) await this.#fillRow(row, fields, first + index + 1);
+  }
+
+  async #fillRow(row: Value[], memoFields: readonly [number, DbfField][], position: number): Promise<void> {
+    let size = this.file.header.recordSize;
+    for (const [column, field] of memoFields) {
+      const pointer = row[column];
+      if (typeof pointer !== "number") continue;
+      const memo = await this.file.readMemo?.(pointer);
+      if (memo === undefined) throw damaged(`row ${position} points to a memo that is not there`);
+      size += memo.bytes.length;
+      if (size > this.limits["max-record-size"])
+        throw limitExceeded(this.limits, "max-record-size", `record ${position}`);
+      if (memo.bytes.length === 0) row[column] = null;
+      else row[column] = holdsText(field, memo) ? this.decode(memo.bytes, false) : Buffer.from(memo.bytes);
     }
   }
 }

@@ -150,3 +150,8 @@ describe("encodings", () => {
     expect(codesOf(found.warnings)).toEqual(["cut-character"]);
   });
 });
+
+it("holds a row to max-record-size", async () => {
+  const reading = readFiles({ "t.dbf": dbf([["a", "C", 50]], [["x"]]) }, { options: { "max-record-size": 20 } });
+  await expect(reading).rejects.toMatchObject({ code: "limit-exceeded" });
+});

@@ -37,7 +37,8 @@ export async function planReading(source: Source, context: ReadContext): Promise
     for (; piece.length >= room; room = STRETCH) {
       parser.write(piece.slice(0, room));
       piece = piece.slice(room);
-      const steps = given === undefined ? dominantList(outline) : find(outline, given);
+      const isPastLimit = parser.written > context.limits["max-record-size"];
+      const steps = given === undefined ? dominantList(outline, isPastLimit) : find(outline, given);
       if (steps) return planFor(steps, outline);
     }
     parser.write(piece);
@@ -68,9 +69,11 @@ function planFor(steps: readonly string[], outline: Outline, mayHaveList = false
   };
 }
 
-function dominantList(outline: Outline): readonly string[] | undefined {
+/** @param isPastLimit More has been read than one record may hold, so a list of one has had its chance to repeat. */
+function dominantList(outline: Outline, isPastLimit: boolean): readonly string[] | undefined {
   const [best] = outline.lists();
-  const isDominant = best?.repeats && best.size > outline.document.size / 2 && !isNamedAsMetadata(best.path);
+  if (!best?.repeats && !isPastLimit) return undefined;
+  const isDominant = best && best.size > outline.document.size / 2 && !isNamedAsMetadata(best.path);
   return isDominant ? best.steps : undefined;
 }
 

@@ -1,4 +1,4 @@
-import type { ReadContext, Source } from "#core";
+import { limitExceeded, type ReadContext, type Source } from "#core";
 import { localName } from "./element.js";
 import type { Entities } from "./entities.js";
 import { PackedText } from "./packed-text.js";
@@ -39,6 +39,7 @@ export async function readSkeleton(
   const runs: Run[] = [];
   let run: Run | undefined;
   let recordDepth: number | undefined;
+  let recordStart = 0;
   let endOfRootTag = 0;
   const parser: XmlParser = new XmlParser(context, {
     open(element, depth): void {
@@ -50,6 +51,7 @@ export async function readSkeleton(
       const known = records.find((record) => record === name);
       if (known === undefined) return;
       recordDepth = depth;
+      recordStart = parser.position;
       run ??= { name: known, endOfTag: parser.position, ends: [] };
       if (run.ends.length === 0) runs.push(run);
     },
@@ -66,6 +68,9 @@ export async function readSkeleton(
     context.signal.throwIfAborted();
     text.add(parser.written === 0 ? piece.trimStart() : piece);
     parser.write(piece);
+    if (recordDepth !== undefined && parser.written - recordStart > context.limits["max-record-size"]) {
+      throw limitExceeded(context.limits, "max-record-size", parser.at);
+    }
   }
   if (!parser.end()) return undefined;
   const startOfTag = (endOfTag: number): number => text.lastBefore("<", endOfTag);
