@@ -10,15 +10,10 @@ import { didYouMean } from "../names.js";
 import { fileNamesOf, isFileInput } from "../reading/input-kinds.js";
 import { REJECTS_COLUMNS } from "../reading/rejects-format.js";
 import type { Registry } from "../registry.js";
-import { entriesIn, type OptionEntry, type OptionsIn } from "./option-table.js";
+import { entriesIn, type OptionEntry } from "./option-table.js";
 import { type CheckOptions, OPTIONS } from "./options.js";
 import type { LoadRun } from "./start-run.js";
 import { checkOption } from "./valid-options.js";
-
-// The table of options lies in a layer above models, so their type gets its members from here.
-declare module "../model/definition.js" {
-  interface ModelReadOptions extends OptionsIn<typeof OPTIONS, "model"> {}
-}
 
 /** The options that say where the table is in a file, and not what its values mean. */
 const LAYOUT: readonly string[] = ["format", "part", "options", ...Object.keys(entriesIn(OPTIONS, "reader"))];

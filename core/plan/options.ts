@@ -161,6 +161,11 @@ export const OPTIONS = {
 
 export interface ReadOptions extends OptionsIn<typeof OPTIONS, "reading"> {}
 
+// This table lies in a layer above models, so their type gets its members from here.
+declare module "../model/definition.js" {
+  interface ModelReadOptions extends OptionsIn<typeof OPTIONS, "model"> {}
+}
+
 export interface CheckOptions extends ReadOptions, OptionsIn<typeof OPTIONS, "load"> {}
 
 export interface LoadOptions extends CheckOptions {

@@ -99,3 +99,7 @@ expectTypeOf<Narrow["spot"]["coordinates"]>().toEqualTypeOf<number[]>();
 expectTypeOf<Narrow["area"]["type"]>().toEqualTypeOf<"MultiPolygon">();
 expectTypeOf<Narrow["made"]["type"]>().toEqualTypeOf<"Point">();
 expectTypeOf<Narrow["mixed"]["type"]>().toEqualTypeOf<Geometry["type"]>();
+
+defineModel({ fields: [{ name: "a" }], read: { part: "Data", decimal: "comma" } });
+// @ts-expect-error The table of options gives `read` its types.
+defineModel({ fields: [{ name: "a" }], read: { decimal: "coma" } });
