@@ -9,7 +9,7 @@ import { columnTypeOf } from "./types.js";
 /** Negative, zero or positive; NaN where neither cell comes first and they are not equal. */
 type Comparison = (left: Cell, right: Cell) => number;
 
-function comparePlain<Scalar extends string | number | bigint>(left: Scalar, right: Scalar): number {
+export function comparePlain<Scalar extends string | number | bigint>(left: Scalar, right: Scalar): number {
   if (left < right) return -1;
   if (left > right) return 1;
   return left >= right ? 0 : Number.NaN;
@@ -21,11 +21,15 @@ function compareNumbers(left: Cell, right: Cell): number {
 }
 
 /** As instants if both have an offset, and otherwise as the clock shows them. */
-function compareDatetimes(left: string, right: string): number {
+export function compareDatetimes(left: string, right: string): number {
   const areInstants = offsetOf(left) !== "" && offsetOf(right) !== "";
   const seconds = (cell: string): number => Date.parse(cell.slice(0, 19) + (areInstants ? offsetOf(cell) : "Z"));
   const fraction = (cell: string): string => /\.\d+/.exec(cell)?.[0] ?? "";
   return seconds(left) - seconds(right) || comparePlain(fraction(left), fraction(right));
+}
+
+export function compareTimes(left: string, right: string): number {
+  return compareDatetimes(`2000-01-01T${left}`, `2000-01-01T${right}`);
 }
 
 function asText(compare: (left: string, right: string) => number): Comparison {
@@ -47,7 +51,7 @@ export function comparisonOf(field: Field): Comparison | undefined {
     case "datetime":
       return asText(compareDatetimes);
     case "time":
-      return asText((left, right) => compareDatetimes(`2000-01-01T${left}`, `2000-01-01T${right}`));
+      return asText(compareTimes);
     default:
       return undefined;
   }
