@@ -77,6 +77,7 @@ const IMPORTANT: readonly string[] = [
   "model-key-ignored",
   "model-suggested",
   "no-rows",
+  "nothing-to-unpivot",
   "not-a-date",
   "not-as-declared",
   "one-record",

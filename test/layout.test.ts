@@ -44,6 +44,7 @@ const LAYERS = [
   "infer",
   "rejects",
   "plan",
+  "reshape",
   "rows",
   "load",
   "api",

@@ -89,7 +89,8 @@ async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): R
 
 async function* readChecked(plan: Plan): Reading {
   const { fields } = plan.model;
-  const isRead = (_item: unknown, slot: number): boolean => slot < fields.length && !fields[slot]?.generated;
+  const isRead = (_item: unknown, slot: number): boolean =>
+    slot < fields.length && !fields[slot]?.generated && fields[slot]?.store !== false;
   const columns = fields.filter(isRead).map(({ name }) => name);
   for await (const { batch, rejections } of runPipeline(plan, { tally: new Tally(plan.run), needsCells: true })) {
     yield { columns, rows: batch.goodIndexes().map((index) => batch.cells.row(index).filter(isRead)), rejections };

@@ -67,6 +67,11 @@ export interface DeclaredType {
 /** By the column's name. */
 export type DeclaredTypes = ReadonlyMap<string, DeclaredType | undefined>;
 
+interface Preamble {
+  readonly rows: readonly { readonly position: number; readonly cells: readonly (Value | undefined)[] }[];
+  place(position: number, column?: number): string;
+}
+
 interface BatchBase {
   /** For each record, the number that finds it in the file: its line, its row, or its count from 1. */
   readonly positions: readonly number[];
@@ -76,6 +81,8 @@ interface BatchBase {
   readonly shape?: ShapeColumn;
   /** With no model, these win over inference in each column whose values all keep to them. The core checks that. */
   readonly types?: DeclaredTypes;
+  /** The rows above the header, for a model's `$title` and `$cell`. Their cells count from the grid's first column. */
+  readonly preamble?: Preamble;
   /** The format cuts column names to this many characters. */
   readonly nameLimit?: number;
   /** Numbers are a spreadsheet's doubles, in which only 15 digits mean anything. */

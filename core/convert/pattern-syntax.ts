@@ -39,6 +39,18 @@ export function isBeyondRe2(pattern: string): boolean {
   });
 }
 
+/** Whether it repeats no group, has at most three places at which to backtrack, and means the same to both engines. */
+export function isSimple(pattern: string): boolean {
+  const tokens = tokensOf(pattern);
+  const outside = tokens.filter(({ depth }) => depth === 0).map(({ text }) => text);
+  const isRepeat = (text = ""): boolean => /^(?:[*+?]|\{\d*,?\d*\})$/.test(text);
+  const choices = outside.filter((text, at) => {
+    return text === "|" || (isRepeat(text) && outside[at - 1] !== "(" && !/^\{\d+\}$/.test(text));
+  });
+  const repeatsGroup = outside.some((text, at) => text === ")" && isRepeat(outside[at + 1]));
+  return choices.length <= 3 && !repeatsGroup && !tokens.some(({ text }) => text.startsWith("[:"));
+}
+
 function classFor({ text, depth }: Token): string | undefined {
   const letter = text.startsWith("\\") ? text.slice(1) : "";
   const members = CLASSES[letter.toLowerCase()];

@@ -3,6 +3,7 @@ import { messageOf } from "../errors.js";
 import type { Transform } from "../model/definition.js";
 import type { Field } from "../model/model.js";
 import { ValueProblem } from "./converter.js";
+import type { ValueStep } from "./reshape-value.js";
 import { scalarText } from "./typed-values.js";
 import { columnTypeOf, keepsBlanks } from "./types.js";
 import { guarded } from "./user-function.js";
@@ -57,13 +58,24 @@ function stepOf(transform: Transform, field: Field, emptied: (value: Value) => V
   return (value) => emptied(step(value));
 }
 
-/** Compiles what comes before a field's type: missing values and transforms. An empty value becomes null. */
-export function compilePreparation(field: Field): (value: Value | undefined) => Value | ValueProblem {
+/**
+ * Compiles what comes before a field's type: missing values and transforms. An empty value becomes null.
+ * @param first The steps that go between those two.
+ */
+export function compilePreparation(
+  field: Field,
+  first: readonly ValueStep[] = [],
+): (value: Value | undefined) => Value | ValueProblem {
   const emptied = compileEmptying(field);
-  if (field.transform.length === 0) return emptied;
+  if (first.length + field.transform.length === 0) return emptied;
   const steps = field.transform.map((transform) => stepOf(transform, field, emptied));
   return (value) => {
     let current = emptied(value);
+    for (const step of first) {
+      const next = current === null ? null : step(current);
+      if (next instanceof ValueProblem) return next;
+      current = emptied(next);
+    }
     try {
       for (const step of steps) if (current !== null) current = step(current);
     } catch (error) {

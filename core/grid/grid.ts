@@ -17,6 +17,8 @@ const LOOK_AHEAD_CELLS = 200_000;
 const LOOK_AHEAD_BYTES = 16 * 1024 * 1024;
 /** However long they are, since a header is told by the rows under it. */
 const FEWEST_ROWS = 5;
+/** So many rows above the header are kept, for a model to read values from. */
+const MOST_PREAMBLE_ROWS = 100;
 
 /** Finds the table in a grid of cells and gives its records. */
 export async function* gridToBatches(
@@ -62,6 +64,7 @@ class Top {
   readonly #unreadable: UnreadableRecord[] = [];
   /** The rows above `--header-row`, and then the titles. */
   readonly #titles = new LeftOut();
+  readonly #preamble: GridRow[] = [];
   #cells = 0;
   #bytes = 0;
   #unclosed: number | undefined;
@@ -90,7 +93,7 @@ class Top {
       const row = reader.read(cells, position);
       if (!row) continue;
       if (position < from) {
-        this.#titles.add(row);
+        this.#addTitle(row);
         continue;
       }
       this.#rows.push(row);
@@ -111,7 +114,7 @@ class Top {
     const { context, options, notices } = this;
     const header = locateHeader(this.#rows, context, options.ragged ?? false);
     this.#assertReadable(header);
-    for (const title of this.#rows.slice(0, header.start)) this.#titles.add(title);
+    for (const title of this.#rows.slice(0, header.start)) this.#addTitle(title);
     notices.titles(this.#titles);
 
     const from = context.settings.rows?.from ?? 0;
@@ -125,7 +128,8 @@ class Top {
     if (!keepsAll) notices.descriptions(new LeftOut(descriptions), `${block[0]?.position}-${block.at(-1)?.position}`);
 
     const layout = { names: header.names, header: header.rows, descriptions, keepsAll };
-    const body = new Body(layout, rows.length > 0 ? rows : sample, notices, options);
+    const preamble = { rows: this.#preamble, place: options.place };
+    const body = new Body({ ...layout, preamble }, rows.length > 0 ? rows : sample, notices, options);
     const { unreadable = [] } = within(
       { rows: [], positions: [], unreadable: this.#unreadable },
       from,
@@ -135,6 +139,11 @@ class Top {
     body.addUnreadable(unreadable, this.#unclosed);
     for (const row of rows) body.add(row);
     return body;
+  }
+
+  #addTitle(row: GridRow): void {
+    this.#titles.add(row);
+    if (this.#preamble.length < MOST_PREAMBLE_ROWS) this.#preamble.push(row);
   }
 
   #assertReadable({ rows }: Header): void {

@@ -4,6 +4,7 @@ import type { CheckedModel } from "../model/model.js";
 import { hasReadingOptions, startOver } from "../plan/cures.js";
 import type { Request } from "../plan/request.js";
 import type { SourceTable } from "../reading/source-table.js";
+import { withReshaping } from "./reshaping-hash.js";
 import type { Tally } from "./tally.js";
 import type { Target } from "./target.js";
 
@@ -33,7 +34,7 @@ export async function freshTables(
   }
 
   for (const table of tables) {
-    const hash = await table.contentHash();
+    const hash = withReshaping(await table.contentHash(), table, model, run);
     const earlier = force ? undefined : await earlierLoadOf(hash);
     if (earlier) {
       const message = `left out, as the same content ${earlier}`;
@@ -55,9 +56,9 @@ export function ledgerEntries(
   const shared = { loadId, table, mode, modelHash: model.hash, loadedAt: new Date().toISOString(), voided: false };
   return [...hashes].flatMap(([source, contentHash]) => {
     if (contentHash === undefined) return [];
-    const { read, good, rejected, duplicates } = tally.of(source);
+    const { read, good, rejected, duplicates, filtered } = tally.of(source);
     const file = labelOf(source, basename(source.file));
-    return { ...shared, file, contentHash, read, loaded: good, rejected, skipped: duplicates };
+    return { ...shared, file, contentHash, read, loaded: good, rejected, skipped: duplicates + filtered };
   });
 }
 

@@ -58,7 +58,11 @@ export class RejectsFile {
     const learned = rowPlan.steps.map(({ name, converter }) => [name, converter.spelling?.() ?? {}] as const);
     const spellings = Object.fromEntries(learned.filter(([, { dateOrder, decimal }]) => dateOrder ?? decimal));
     const notes = { version: REJECTS_VERSION, shape, nameLimit, noisyNumbers, spellings };
-    const lines = rejections.map((rejection) => `${JSON.stringify(this.#toPendingRow(rejection, notes))}\n`);
+    const lines = rejections.map((rejection) => {
+      // A record that could not be read is kept as the file had it.
+      const reshaped = (source.isReshaped && rejection.text === undefined) || undefined;
+      return `${JSON.stringify(this.#toPendingRow(rejection, { ...notes, reshaped }))}\n`;
+    });
     this.#spool ??= this.run.scope.temporaryPath();
     this.#unspooled += lines.join("");
     if (this.#unspooled.length >= WRITE_SIZE) await this.#flush(this.#spool);

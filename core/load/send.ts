@@ -46,7 +46,7 @@ export class Sender {
       const answer = this.send(write.batch, write.indexes);
       // A failure is met when this write's turn comes; until then it must not count as unhandled.
       answer.catch(() => {});
-      write.batch.dropOriginals();
+      if (this.plan.passes.includes("reread")) write.batch.dropOriginals();
       if (!write.keepsCells) write.batch.dropCells();
       underWay.push([write, answer]);
     }

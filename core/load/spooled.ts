@@ -22,7 +22,7 @@ export async function* spoolRows(
   const spooled: SpooledBatch[] = [];
   for await (const batch of batches) {
     await selection.add(batch);
-    batch.dropOriginals();
+    if (plan.passes.includes("reread")) batch.dropOriginals();
     spooled.push(new SpooledBatch(batch, file));
     await options.onProgress?.({ file: batch.table.file, read: 0, fraction: batch.source.fraction });
   }

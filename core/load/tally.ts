@@ -3,7 +3,7 @@ import type { Problem } from "../errors.js";
 import type { CheckOptions } from "../plan/options.js";
 import type { LoadRun } from "../plan/start-run.js";
 import type { SourceTable } from "../reading/source-table.js";
-import type { CheckedBatch } from "../rows/checked-batch.js";
+import type { CheckedBatch, Outcome } from "../rows/checked-batch.js";
 import { MOST_PROBLEMS } from "../run.js";
 
 export interface Counts {
@@ -11,9 +11,11 @@ export interface Counts {
   good: number;
   rejected: number;
   duplicates: number;
+  /** The rows that the model leaves out, by `skip`, `where` or `reshape`. */
+  filtered: number;
 }
 
-const noCounts = (): Counts => ({ read: 0, good: 0, rejected: 0, duplicates: 0 });
+const noCounts = (): Counts => ({ read: 0, good: 0, rejected: 0, duplicates: 0, filtered: 0 });
 
 /** Accounts for every record. */
 export class Tally {
@@ -32,15 +34,19 @@ export class Tally {
 
   add(batch: CheckedBatch, rejections: readonly Rejection[]): void {
     const { table, source, outcomes } = batch;
-    const read = batch.length + source.unreadable.length;
+    const { unreadable, skipped = 0 } = source;
+    const countOf = (kind: Outcome): number => [...outcomes.values()].filter((outcome) => outcome === kind).length;
+    const read = batch.length + unreadable.length + skipped;
     const good = batch.length - outcomes.size;
-    const duplicates = [...outcomes.values()].filter((outcome) => outcome === "duplicate").length;
-    if (read !== good + rejections.length + duplicates) throw new Error("a batch's rows do not add up");
+    const duplicates = countOf("duplicate");
+    const filtered = countOf("skipped") + skipped;
+    if (read !== good + rejections.length + duplicates + filtered) throw new Error("a batch's rows do not add up");
     for (const counts of [this.total, this.of(table)]) {
       counts.read += read;
       counts.good += good;
       counts.rejected += rejections.length;
       counts.duplicates += duplicates;
+      counts.filtered += filtered;
     }
     for (const { column: _column, ...problem } of rejections.flatMap(({ problems }) => problems)) {
       if (this.errors.length < MOST_PROBLEMS) this.errors.push(problem);
@@ -52,9 +58,9 @@ export class Tally {
   }
 
   result(status: LoadResult["status"], table: string, rejects?: string): LoadResult {
-    const { read, good, rejected, duplicates } = this.total;
+    const { read, good, rejected, duplicates, filtered } = this.total;
     const loaded = status === "loaded" ? good : 0;
-    const counts = { read, loaded, rejected, skipped: good - loaded + duplicates, duplicates };
+    const counts = { read, loaded, rejected, skipped: good - loaded + duplicates + filtered, duplicates };
     return { status, table, ...counts, warnings: this.run.warnings, errors: this.errors, ...(rejects && { rejects }) };
   }
 }

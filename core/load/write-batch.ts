@@ -2,7 +2,7 @@ import type { PackedRows } from "../contracts/packed-rows.js";
 import type { WriteBatch } from "../contracts/store.js";
 import type { Cell } from "../contracts/values.js";
 import type { Plan } from "../plan/plan.js";
-import type { RowPlan } from "../plan/steps.js";
+import type { RowPlan } from "../plan/row-plan.js";
 import type { CheckedBatch } from "../rows/checked-batch.js";
 
 /** How the cells that were made under one header become the store's rows. */

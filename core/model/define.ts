@@ -15,15 +15,17 @@ export function defineModel<
   const Fields extends readonly FieldDefinition[],
   const Key extends string | readonly string[] = [],
 >(
-  model: Omit<ModelDefinition, "fields" | "primaryKey" | "checks"> & {
+  model: Omit<ModelDefinition, "fields" | "primaryKey" | "checks" | "where"> & {
     readonly fields: Fields;
     readonly primaryKey?: Key;
+    readonly where?: string | ((row: RowOf<Keyed<Fields, Key>>) => boolean | null);
     readonly checks?: readonly Check<RowOf<Keyed<Fields, Key>>>[];
   },
 ): Omit<ModelDefinition, "fields" | "primaryKey"> & Keyed<Fields, Key>;
 export function defineModel(model: object): object {
   const problems = new ModelProblems();
-  checkDefinition(model, problems);
+  // A model that extends another is only whole once that one is read.
+  if (!("extends" in model && model.extends)) checkDefinition(model, problems);
   problems.conclude();
   return model;
 }

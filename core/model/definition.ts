@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { ColumnType } from "../contracts/table.js";
 import type { Cell, Value } from "../contracts/values.js";
+import type { FieldReshaping, ModelReshaping } from "./reshaping.js";
 
 export type FieldTypeName =
   | "string"
@@ -50,7 +51,7 @@ export interface Constraints {
 
 export type Labelled<Item> = Item | { readonly value: Item; readonly label?: string };
 
-export interface FieldDefinition {
+export interface FieldDefinition extends FieldReshaping {
   readonly name: string;
   readonly type?: FieldTypeName | CustomFieldType;
   /** A date, time or datetime may have several, which are tried in order. */
@@ -71,7 +72,7 @@ export interface FieldDefinition {
   /** Of a list. */
   readonly delimiter?: string;
   readonly itemType?: "string" | "integer" | "boolean" | "number" | "datetime" | "date" | "time";
-  /** Other names of the source column, or dotted paths into nested records. */
+  /** Other names of the source column, dotted paths into nested records, or `$file`, `$part`, `$title` or `$cell.B2`. */
   readonly from?: string | readonly string[];
   /** The value of an empty cell. */
   readonly default?: Value;
@@ -115,7 +116,9 @@ export interface ModelReadOptions {
 }
 
 /** A Table Schema, with tablift's additions. */
-export interface ModelDefinition {
+export interface ModelDefinition extends ModelReshaping {
+  /** The model that this one changes, or its path from this one's file. */
+  readonly extends?: string | ModelDefinition;
   readonly name?: string;
   readonly title?: string;
   readonly description?: string;

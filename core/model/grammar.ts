@@ -13,6 +13,7 @@ import type {
   Transform,
 } from "./definition.js";
 import { fieldType } from "./field-types.js";
+import { fieldReshapingRules, MODEL_RESHAPING_RULES } from "./reshaping.js";
 import {
   count,
   describe,
@@ -113,6 +114,7 @@ function fieldRules(cell: Rule<Value>): Rules<FieldProper> {
     delimiter: name,
     itemType: oneOf(["string", "integer", "boolean", "number", "datetime", "date", "time"]),
     from: oneOrMany(text),
+    ...fieldReshapingRules(cell),
     default: cell,
     transform: oneOrMany(transform),
     generated: oneOf(["increment"]),
@@ -182,7 +184,12 @@ const read: Rule<ModelReadOptions> = (given, path, problems) =>
 
 const matching = oneOf(["exact", "equal", "subset", "superset", "partial"]);
 
+const base: Rule<string | ModelDefinition> = (given, path, problems) =>
+  isValueRecord(given) ? (given as object as ModelDefinition) : name(given, path, problems);
+
 const MODEL_RULES: Rules<ModelProper> = {
+  extends: base,
+  ...MODEL_RESHAPING_RULES,
   name,
   fields: filledList(field),
   primaryKey: oneOrMany(name),

@@ -8,10 +8,12 @@ import type {
   FieldDefinition,
   FieldsMatch,
   FieldTypeName,
+  ModelDefinition,
   ModelReadOptions,
   Transform,
   UnknownFields,
 } from "./definition.js";
+import type { ModelReshaping } from "./reshaping.js";
 
 /** A field that has been checked, with its shorthands spelled out. */
 export interface Field extends FieldDefinition {
@@ -29,7 +31,7 @@ export interface Field extends FieldDefinition {
 }
 
 /** A model that has been checked: what a plan is made from. */
-export interface CheckedModel {
+export interface CheckedModel extends ModelReshaping {
   readonly name?: string;
   readonly fields: readonly Field[];
   readonly primaryKey: readonly string[];
@@ -41,6 +43,8 @@ export interface CheckedModel {
   readonly checks: readonly Check[];
   readonly read?: ModelReadOptions;
   readonly accept: readonly string[];
+  /** What it was made from, with any model that it extends merged in. */
+  readonly definition: ModelDefinition;
   /** SHA-256 of the definition, for the ledger. */
   readonly hash: string;
   readonly warnings: readonly Problem[];

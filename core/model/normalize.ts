@@ -35,7 +35,7 @@ function normalizeField(field: FieldDefinition, model: ModelDefinition): Field {
 }
 
 /** Spells out the shorthands of a sound definition. Keys that tablift does not use are kept. */
-export function normalize(model: ModelDefinition): Omit<CheckedModel, "hash" | "warnings"> {
+export function normalize(model: ModelDefinition): Omit<CheckedModel, "definition" | "hash" | "warnings"> {
   return {
     ...model,
     fields: model.fields.map((field) => normalizeField(field, model)),

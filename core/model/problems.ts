@@ -6,7 +6,8 @@ export type Path = readonly (string | number)[];
 /** The file that a model came from. */
 export interface Origin {
   readonly file?: string;
-  lineOf?(path: Path): number;
+  /** A part of the model may be in the file of one that it extends. */
+  placeOf?(path: Path): { readonly file?: string; readonly line?: number };
 }
 
 /** Gathers all that is wrong with a model, so that it can be mended in one go. A message follows its path. */
@@ -38,14 +39,18 @@ export class ModelProblems {
 
   /** Throws if anything failed, and otherwise gives the warnings. */
   conclude(): Problem[] {
-    const { file, lineOf } = this.origin;
+    const { file, placeOf } = this.origin;
     const problems = this.#found
-      .map(({ path, ...problem }) => ({ ...problem, line: lineOf?.(path) ?? 0 }))
+      .map(({ path, ...problem }) => ({ ...problem, file, line: 0, ...placeOf?.(path) }))
       .sort(
         (first, second) =>
           first.line - second.line || Number(first.code > second.code) - Number(first.code < second.code),
       )
-      .map(({ line, ...problem }) => ({ ...problem, ...(file && { file }), ...(line > 0 && { at: `line ${line}` }) }));
+      .map(({ file, line, ...problem }) => ({
+        ...problem,
+        ...(file && { file }),
+        ...(line > 0 && { at: `line ${line}` }),
+      }));
     // A misspelt key often explains a missing one, so the warnings go along.
     if (this.hasFailed([])) throw badModel(problems, file);
     return problems;

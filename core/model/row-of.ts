@@ -100,15 +100,16 @@ type KeyOf<Model> = Model extends { readonly primaryKey: infer Key }
 type NeverEmpty<Key> =
   | { readonly name: string extends Key ? never : Key }
   | { readonly constraints: { readonly required: true } }
+  | { readonly value: NonNullable<Value> }
   | { readonly default: NonNullable<Value> };
 
-/** The row that a model gives: a cell for each field that is not generated, and null where it may be empty. */
+/** The row that a model gives: a cell for each field that is stored and not generated, and null where it may be empty. */
 export type RowOf<Model> = Model extends { readonly fields: readonly (infer Field extends FieldDefinition)[] }
   ? string extends Field["name"]
     ? Row
     : {
-        readonly [Each in Field as Each extends { readonly generated: string } ? never : Each["name"]]:
-          | CellOf<Each>
-          | (Each extends NeverEmpty<KeyOf<Model>> ? never : null);
+        readonly [Each in Field as Each extends { readonly generated: string } | { readonly store: false }
+          ? never
+          : Each["name"]]: CellOf<Each> | (Each extends NeverEmpty<KeyOf<Model>> ? never : null);
       }
   : Row;

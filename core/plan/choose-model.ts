@@ -1,7 +1,9 @@
 import type { ExistingTable } from "../contracts/table.js";
+import type { ModelDefinition } from "../model/definition.js";
 import type { CheckedModel } from "../model/model.js";
 import type { SourceTable } from "../reading/source-table.js";
 import { resolveModel } from "../resolve/resolve.js";
+import { amendModel } from "./amend-model.js";
 import { completeGeometry } from "./geometry-fields.js";
 import { inferModel } from "./inferred-model.js";
 import type { Request } from "./request.js";
@@ -14,8 +16,8 @@ export async function completeModel(
   tables: readonly SourceTable[],
   existing?: ExistingTable,
 ): Promise<CheckedModel> {
-  const chosen =
-    given ?? (await resolveModel(await (existing ? modelFor(existing, tables, run) : inferModel(tables, run))));
+  const inferred = async (): Promise<ModelDefinition> => amendModel(await inferModel(tables, run), run, true);
+  const chosen = given ?? (await resolveModel(await (existing ? modelFor(existing, tables, run) : inferred())));
   let model = withValueOptions(chosen, run.options);
   if (run.options.infer && (given || existing)) {
     model = await (await import("./infer-spellings.js")).inferSpellings(model, tables, run);

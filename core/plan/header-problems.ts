@@ -1,25 +1,35 @@
 import { DataError, type Problem } from "../errors.js";
 import type { CheckedModel, Field } from "../model/model.js";
+import { isDerived } from "../model/reshaping.js";
 import { didYouMean, foldName } from "../names.js";
 import type { Fit } from "../reading/choose-parts.js";
 import type { Header } from "../reading/row-batches.js";
 import { selectFlag, startOver } from "./cures.js";
-import { coordinatesOf, intoField, type Match, matchColumns, mayBeCut } from "./match.js";
+import { coordinatesOf, intoField, type Match, matchColumns, mayBeCut, takesData } from "./match.js";
 import type { Plan } from "./plan.js";
+import { compileUnpivoted, contextNamesOf, isContextName, unpivotedColumns } from "./reshaped-header.js";
 
 /** Whether the source has what a field is read from. */
 export function isSupplied(field: Field, model: CheckedModel, match: Match): boolean {
   if (field.name === intoField(model)) return match.unknown.length > 0;
-  return match.origins.has(field.name) || hasCoordinates(field, model, match);
+  return isDerived(field) || match.origins.has(field.name) || hasCoordinates(field, model, match);
 }
 
 export function hasCoordinates(field: Field, model: CheckedModel, { origins }: Match): boolean {
-  return field.point !== undefined && coordinatesOf(field, model).every(({ name }) => origins.has(name));
+  const isMade = (name: string): boolean => model.fields.some((other) => other.name === name && isDerived(other));
+  return (
+    field.point !== undefined && coordinatesOf(field, model).every(({ name }) => origins.has(name) || isMade(name))
+  );
 }
 
 /** A header that would load beats any that would not; after that, the more fields it has, the better. */
-export function fitTo(model: CheckedModel): Fit {
-  return (header) => {
+export async function fitTo(model: CheckedModel): Promise<Fit> {
+  const isUnpivoted = await compileUnpivoted(model);
+  return (given) => {
+    const columns = given.columns.some(isUnpivoted)
+      ? unpivotedColumns(model, given.columns, isUnpivoted)
+      : given.columns;
+    const header = { ...given, columns: [...new Set([...contextNamesOf(model), ...columns])] };
     const match = matchColumns(model, header);
     const { errors } = judge(model, header, match, new Set());
     const { size } = match.origins;
@@ -97,7 +107,7 @@ function judge(
     warnings.push({ code: "cut-name", field, message });
   }
 
-  if (errors.length === 0 && match.origins.size === 0 && intoField(model) === undefined) {
+  if (errors.length === 0 && !takesData(header, match.origins) && intoField(model) === undefined) {
     errors.push({ code: "missing-column", message: `no field takes any of its columns: ${header.columns.join(", ")}` });
   }
   if (fieldsMatch === "exact" && !header.growing && !isInOrder(model, match)) {
@@ -130,7 +140,8 @@ function unknownCutMessage(column: string, header: Header, missing: readonly Fie
 function unknownMessage(column: string, { fields }: CheckedModel, candidates: readonly string[]): string {
   const namesake = fields.find(({ name }) => foldName(name) === foldName(column));
   if (!namesake) return `no field takes this column.${didYouMean(column, candidates)}`;
-  return `no field takes this column: "${namesake.name}" is ${namesake.generated ? "generated" : "read from another"}`;
+  const source = isDerived(namesake) ? "given by the model" : "read from another";
+  return `no field takes this column: "${namesake.name}" is ${namesake.generated ? "generated" : source}`;
 }
 
 function takesColumn({ origins }: Match, column: number): boolean {
@@ -138,6 +149,8 @@ function takesColumn({ origins }: Match, column: number): boolean {
 }
 
 function isInOrder({ fields }: CheckedModel, { origins }: Match): boolean {
-  const columns = fields.flatMap(({ name }) => origins.get(name)?.[0]?.column ?? []);
+  const columns = fields.flatMap(({ name, from }) =>
+    from.some(isContextName) ? [] : (origins.get(name)?.[0]?.column ?? []),
+  );
   return columns.every((column, index) => column >= (columns[index - 1] ?? 0));
 }

@@ -12,8 +12,8 @@ export async function inferSpellings(
   tables: readonly SourceTable[],
   run: LoadRun,
 ): Promise<CheckedModel> {
-  // A transform is meant to see the values as they are written.
-  const open = model.fields.filter(({ transform }) => transform.length === 0);
+  // These keys are meant to see the values as they are written.
+  const open = model.fields.filter(({ transform, extract, map }) => transform.length === 0 && !extract && !map);
   const profiles = new Map(open.map((field) => [field.name, new FieldProfile(field, run.options)]));
   for await (const batch of survey(tables, run)) {
     for (const [name, origins] of matchColumns(model, batch).origins) {

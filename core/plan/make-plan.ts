@@ -14,6 +14,7 @@ import { survey } from "./inferred-model.js";
 import { chooseUpsertKey, keysOf, requiring, warnOfLooseKeys } from "./keys.js";
 import type { Destination, Plan } from "./plan.js";
 import type { Request } from "./request.js";
+import { reshapesRecords } from "./reshaped-header.js";
 import type { LoadRun } from "./start-run.js";
 
 const PROVENANCE: readonly Column[] = [
@@ -48,7 +49,8 @@ export async function makePlan(request: Request, tables: readonly SourceTable[],
     destination: to,
     model: requiring(model, upsertKey),
     tables,
-    passes: store || spoolsRows ? [...passes, "reread"] : passes,
+    // Reshaping may run a user's function, so reshaped rows are kept and are not made a second time.
+    passes: (store || spoolsRows) && !reshapesRecords(model) ? [...passes, "reread"] : passes,
     spoolsRows,
     absenceMatters,
     mayBeAbsent: absentable(wanted, pairs, upsertKey, run),
@@ -87,7 +89,7 @@ async function surveyGrowingColumns(tables: readonly SourceTable[], run: LoadRun
 
 /** The fields that `select` names, in its order, or else all of them. */
 function selectedColumns(model: CheckedModel, run: LoadRun): Column[] {
-  const columns = model.fields.map(columnOf);
+  const columns = model.fields.filter(({ store }) => store !== false).map(columnOf);
   const names = columns.map(({ name }) => name);
   const selected = run.options.select?.map((wanted) => {
     const column = columns[names.indexOf(wanted)] ?? columns.find(({ name }) => foldName(name) === foldName(wanted));

@@ -1,6 +1,8 @@
 import type { CheckedModel, Field } from "../model/model.js";
+import { isDerived } from "../model/reshaping.js";
 import { foldName, OWN_PREFIX } from "../names.js";
 import type { Header } from "../reading/row-batches.js";
+import { columnNamed, isContextName } from "./reshaped-header.js";
 
 /** Where a value is found in a row. */
 export interface Origin {
@@ -30,6 +32,7 @@ interface CutName {
 interface Wanted {
   readonly name: string;
   readonly from: readonly string[];
+  readonly title?: unknown;
 }
 
 /** What each of a point's coordinates is read from: the field of that name if there is one, else the column. */
@@ -48,7 +51,9 @@ export function intoField({ unknownFields }: CheckedModel): string | undefined {
 }
 
 export function matchColumns(model: CheckedModel, header: Header): Match {
-  const fields = model.fields.filter((field) => !field.generated && field.name !== intoField(model));
+  const fields = model.fields.filter(
+    (field) => !field.generated && !isDerived(field) && field.name !== intoField(model),
+  );
   const coordinates = fields.flatMap((field) => coordinatesOf(field, model));
   const bare = coordinates.filter(({ name }) => !model.fields.some((field) => field.name === name));
   const wanted: Wanted[] = [...fields, ...bare.map(({ name }) => ({ name, from: [] }))];
@@ -69,8 +74,29 @@ export function matchColumns(model: CheckedModel, header: Header): Match {
   }
   const shapeField = takeShape(fields, header, origins);
   const cutNames = matchCutNames(wanted, header, origins);
-  if (origins.size === 0) matchByPosition(wanted, header, origins);
-  return { origins, shapeField, cutNames, unknown: untaken(header, origins) };
+  matchTitles(wanted, header, origins);
+  if (!takesData(header, origins)) matchByPosition(wanted, header, origins);
+  const tested = (model.skip ?? []).map(({ column }) => columnNamed(header.columns, column));
+  return {
+    origins,
+    shapeField,
+    cutNames,
+    unknown: untaken(header, origins).filter((column) => !tested.includes(column)),
+  };
+}
+
+/** Whether any field is read from the source's own columns, and not only from such as the file's name. */
+export function takesData({ columns }: Header, origins: Match["origins"]): boolean {
+  return [...origins.values()].flat().some(({ column }) => !isContextName(columns[column] ?? ""));
+}
+
+/** A column that nothing else takes goes to the one field that has its name as a title, and has no column yet. */
+function matchTitles(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): void {
+  const titled = wanted.filter(({ name, title }) => typeof title === "string" && !origins.has(name));
+  for (const column of titled.length > 0 ? untaken(header, origins) : []) {
+    const [only, ...more] = titled.filter(({ title }) => sameName(String(title), header.columns[column] ?? ""));
+    if (only && more.length === 0 && !origins.has(only.name)) origins.set(only.name, [{ column, path: [] }]);
+  }
 }
 
 function sameName(a: string, b: string): boolean {
@@ -154,7 +180,7 @@ export function mayBeCut(name: string, { nameLimit }: Header): boolean {
 function matchByPosition(wanted: readonly Wanted[], header: Header, origins: Map<string, readonly Origin[]>): void {
   const columns = untaken(header, origins);
   if (!isHeaderless(columns.map((column) => header.columns[column] ?? ""))) return;
-  const inColumns = wanted.filter((field) => !("point" in field && field.point));
+  const inColumns = wanted.filter((field) => !("point" in field && field.point) && !field.from.some(isContextName));
   for (const [index, { name }] of inColumns.entries()) {
     const column = columns[index];
     if (column !== undefined) origins.set(name, [{ column, path: [] }]);

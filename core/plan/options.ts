@@ -53,6 +53,11 @@ const ZONE: OptionType<string> = {
   allows: (name) => zoneNamed(name) !== undefined,
 };
 const CODES: OptionType<readonly string[]> = { ...FIELDS, expected: "a list of one or more codes" };
+const AXES: OptionType<readonly string[]> = {
+  ...FIELDS,
+  expected: "two or three columns, such as lon,lat",
+  allows: ({ length }) => length === 2 || length === 3,
+};
 const GLOBS = optionType<string | readonly string[]>("text, or a list of one or more texts", (globs) =>
   areTexts([globs].flat()),
 );
@@ -98,6 +103,14 @@ export const OPTIONS = {
   ),
   /** The only fields to write. All are still checked. */
   select: option(LOAD, FIELDS, "--select <a,b>", "write only these fields"),
+  /** The fields of the primary key, in place of any that the model has. */
+  key: option(LOAD, FIELDS, "--key <a,b>", "the fields of the primary key"),
+  /** The columns or fields that a point is made from: x, y and perhaps z. */
+  point: option(LOAD, AXES, "--point <x,y>", "make a point of these columns (in EPSG:4326, or else in --source-crs)"),
+  /** For each column of the file, the field that it is read into. */
+  rename: option(LOAD, PAIRS, "--rename <column=field>", "read a column into this field; may be repeated"),
+  /** For each field, the value that every row gets. */
+  set: option(LOAD, PAIRS, "--set <field=value>", "give every row this value; may be repeated"),
   /** Adds the fields that an existing table lacks, as nullable columns. */
   evolve: option(LOAD, BOOLEAN, "--evolve", "add the fields that the table lacks, as nullable columns"),
   /** Adds the load's id, the file and the place to each row. */

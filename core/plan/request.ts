@@ -7,6 +7,7 @@ import { type OpenedInput, openInput, tableNameOf } from "../reading/open-input.
 import type { SourceTable } from "../reading/source-table.js";
 import { resolveModel } from "../resolve/resolve.js";
 import { stemOf } from "../source/sources.js";
+import { amendModel, amendsModel } from "./amend-model.js";
 import { fitTo } from "./header-problems.js";
 import { readRule, withModelOptions } from "./model-options.js";
 import { changeOptions, type LoadRun } from "./start-run.js";
@@ -22,17 +23,19 @@ export interface Request {
 }
 
 export async function openRequest(input: Input, run: LoadRun, to?: string): Promise<Request> {
-  const model = run.options.model === undefined ? undefined : await resolveModel(run.options.model, readRule);
-  if (model?.read) changeOptions(run, await withModelOptions(run, model.read, input));
-  run.accept(model?.accept ?? []);
-  for (const warning of model?.warnings ?? []) run.warn(warning);
+  const given = run.options.model === undefined ? undefined : await resolveModel(run.options.model, readRule);
+  if (given?.read) changeOptions(run, await withModelOptions(run, given.read, input));
+  run.accept(given?.accept ?? []);
+  for (const warning of given?.warnings ?? []) run.warn(warning);
+  const isAmended = given && amendsModel(run);
+  const model = isAmended ? await resolveModel(await amendModel(given.definition, run, false), readRule) : given;
   const inputs = await openInput(input, run);
   return { run, inputs, model, table: run.options.table ?? model?.name ?? tableNameOf(inputs) ?? nameAfterTarget(to) };
 }
 
 /** The parts to read, which are those that fit the model best. Reading the first of them begins at once. */
 export async function openTables({ run, inputs }: Request, model: CheckedModel | undefined): Promise<SourceTable[]> {
-  const tables = await chooseTables(inputs, run, model && fitTo(model));
+  const tables = await chooseTables(inputs, run, model && (await fitTo(model)));
   await tables[0]?.open();
   return tables;
 }

@@ -6,6 +6,7 @@ import type { Header } from "../reading/row-batches.js";
 import type { SourceTable } from "../reading/source-table.js";
 import { modelOfTable } from "../resolve/from-table.js";
 import { resolveModel } from "../resolve/resolve.js";
+import { amendModel } from "./amend-model.js";
 import { modelOf, newProfile, survey } from "./inferred-model.js";
 import { isHeaderless, matchColumns } from "./match.js";
 import type { LoadRun } from "./start-run.js";
@@ -28,7 +29,7 @@ export async function modelFor(
   const all = dataColumns(existing);
   const supplied = all.some(({ generated }) => generated) ? await suppliedNames(tables, all) : new Set();
   const columns = all.map((column) => (supplied.has(foldName(column.name)) ? { ...column, generated: false } : column));
-  const model = modelOfTable({ ...existing, columns });
+  const model = await amendModel(modelOfTable({ ...existing, columns }), run, false);
   return run.options.evolve ? withNewColumns(model, tables, run) : model;
 }
 

@@ -34,7 +34,7 @@ async function* inBatches(items: Iterable<unknown> | AsyncIterable<unknown>): As
 }
 
 /** A copy, because a generator may hand over the same object again with new values in it. */
-function toRecord(item: object): ValueRecord {
+export function toRecord(item: object): ValueRecord {
   const entries = item instanceof Map ? [...item] : Object.entries(item);
   return Object.fromEntries(entries.map(([key, value]) => [key, mapLeaves(value, fromDate)]));
 }

@@ -23,6 +23,8 @@ export interface RowNotes extends Pick<RowBatch, "shape" | "nameLimit" | "noisyN
   readonly json?: readonly string[];
   /** The columns whose text stands for a typed date or time. */
   readonly temporal?: readonly string[];
+  /** The row is as the model reshaped it, and must not be reshaped again. */
+  readonly reshaped?: true;
   /** The columns that only other rows' files had. */
   readonly lacks?: readonly string[];
 }

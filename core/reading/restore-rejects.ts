@@ -71,7 +71,16 @@ function toBatch({ notes, rows, positions, unreadable }: Stretch, batch: SourceB
   const isKept = (_item: unknown, column: number): boolean => !lacks.includes(batch.columns[column] ?? "");
   const columns = batch.columns.filter(isKept);
   const restored = { columns, rows: rows.map((row) => row.filter(isKept)), positions, unreadable };
-  return { ...batch, ...restored, shape, nameLimit, noisyNumbers, spellings };
+  return {
+    ...batch,
+    ...restored,
+    shape,
+    nameLimit,
+    noisyNumbers,
+    spellings,
+    isOfRejects: true,
+    isReshaped: notes.reshaped,
+  };
 }
 
 /** Text that has been corrected into another spelling stays text, and is converted like any other. */

@@ -6,10 +6,26 @@ import { emptyRow } from "./sparse-rows.js";
 
 export type Header = Pick<RowBatch, "columns" | "shape" | "nameLimit" | "growing">;
 
+/** A value that all the records of a table share, under the name by which a field's `from` asks for it. */
+export interface ContextValue {
+  readonly name: string;
+  readonly value: Value;
+  /** Its place in the file, if it has one. */
+  readonly at?: string;
+}
+
 /** The one form in which the core handles a batch. */
 export interface SourceBatch extends RowBatch<SourceRows> {
   readonly place: (position: number, column?: number) => string;
-  readonly unreadable: readonly UnreadableRecord[];
+  /** Where reshaping has changed the batch's columns, each has those that its content is in. */
+  readonly unreadable: readonly (UnreadableRecord & { readonly columns?: readonly string[] })[];
+  /** How many records the model has left out of it. */
+  readonly skipped?: number;
+  /** The values that the model has put before each row's own. */
+  readonly context?: readonly ContextValue[];
+  readonly isOfRejects?: boolean;
+  /** The model has reshaped these rows, in this load or before they went to a rejects file. */
+  readonly isReshaped?: boolean;
   /** Only for the rows of a rejects file: the spelling of each field in the file that they first came from. */
   readonly spellings?: Readonly<Record<string, Spelling>>;
   /** How much of its table has been read, from 0 to 1, where that can be told. */
@@ -33,7 +49,7 @@ export async function* toRowBatches(
 }
 
 /** Gives each key a column when it is first seen. */
-class KeyOrder {
+export class KeyOrder {
   #columns: readonly string[] = [];
   readonly #indexes = new Map<string, number>();
 

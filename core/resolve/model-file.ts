@@ -52,7 +52,8 @@ async function importModel(file: string): Promise<unknown> {
   const jiti = await importerFor(import.meta.url, { moduleCache: false, interopDefault: false });
   const exported = await jiti.import<{ default?: unknown }>(resolve(file)).catch((error) => failedImport(file, error));
   // CommonJS has no default export: its `module.exports` is the model.
-  if (exported.default !== undefined || "fields" in exported) return exported.default ?? exported;
+  if (exported.default !== undefined || "fields" in exported || "extends" in exported)
+    return exported.default ?? exported;
   const hint = "End it with `export default defineModel({ ... })`.";
   throw new UsageError("model-unreadable", "the model's module has no default export", { file, hint });
 }

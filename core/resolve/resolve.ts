@@ -6,8 +6,9 @@ import type { CheckedModel } from "../model/model.js";
 import { normalize } from "../model/normalize.js";
 import { ModelProblems } from "../model/problems.js";
 import type { Rule } from "../model/rules.js";
+import { checkReshaping } from "./check-reshaping.js";
 import { checkValues } from "./check-values.js";
-import { type ModelFile, readModelFile } from "./model-file.js";
+import { readExtended } from "./extend.js";
 
 /**
  * Reads a model if it is a file, and checks it. One error lists every problem in it.
@@ -17,15 +18,15 @@ export async function resolveModel(
   model: string | URL | ModelDefinition,
   readRule?: Rule<ModelReadOptions>,
 ): Promise<CheckedModel> {
-  const isFile = typeof model === "string" || model instanceof URL;
-  const { content, ...origin }: ModelFile = isFile ? await readModelFile(model) : { content: model };
+  const { content, ...origin } = await readExtended(model);
   const problems = new ModelProblems(origin);
   const { read, ...rest } = checkDefinition(content, problems);
   const definition = read && readRule ? { ...rest, read: readRule(read, ["read"], problems) } : rest;
   const normalized = normalize(definition);
   for (const [index, field] of normalized.fields.entries()) await checkValues(field, ["fields", index], problems);
+  await checkReshaping(normalized, problems);
   const warnings = problems.conclude();
-  return { ...normalized, warnings, hash: hashOf(definition) };
+  return { ...normalized, definition, warnings, hash: hashOf(definition) };
 }
 
 function hashOf(definition: ModelDefinition): string {

@@ -7,7 +7,7 @@ import { Unquoted } from "../model/rules.js";
 
 interface Parsed {
   readonly content: unknown;
-  lineOf(path: Path): number;
+  placeOf(path: Path): { file: string; line: number };
 }
 
 /** Reads JSON too, which is YAML, so that it gets line numbers and exact numbers in the same way. */
@@ -40,7 +40,7 @@ export function parseYaml(text: string, file: string): Parsed {
   if (problems.length > 0) throw badModel(firstOfEachLine, file);
 
   try {
-    return { content: document.toJS(), lineOf: (path) => lineAt(offsetOf(document, path)) };
+    return { content: document.toJS(), placeOf: (path) => ({ file, line: lineAt(offsetOf(document, path)) }) };
   } catch (error) {
     throw badModel([problemAt(0, syntaxMessage(messageOf(error)))], file);
   }

@@ -1,7 +1,7 @@
 import { PackedRows } from "../contracts/packed-rows.js";
 import { rowIn, type SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
-import type { RowPlan } from "../plan/steps.js";
+import type { RowPlan } from "../plan/row-plan.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import type { SourceTable } from "../reading/source-table.js";
 
@@ -16,8 +16,8 @@ export interface RowProblem {
   readonly value?: Value;
 }
 
-/** Why a row is not loaded: it is rejected for its problems, or `onDuplicate` keeps another with its key. */
-export type Outcome = readonly RowProblem[] | "duplicate";
+/** Why a row is not loaded: it has problems, `onDuplicate` keeps another with its key, or `where` leaves it out. */
+export type Outcome = readonly RowProblem[] | "duplicate" | "skipped";
 
 /** Where a batch stands in the load. */
 export interface BatchOrigin {
@@ -60,7 +60,7 @@ export class CheckedBatch implements BatchOrigin {
   }
 
   rejected(): [index: number, problems: readonly RowProblem[]][] {
-    return [...this.outcomes].flatMap(([index, outcome]) => (outcome === "duplicate" ? [] : [[index, outcome]]));
+    return [...this.outcomes].flatMap(([index, outcome]) => (typeof outcome === "string" ? [] : [[index, outcome]]));
   }
 
   /** Rejects a row, or adds to the problems of one that is rejected already. No problems change nothing. */

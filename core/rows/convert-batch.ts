@@ -2,10 +2,11 @@ import { PackedRows } from "../contracts/packed-rows.js";
 import { arraysOf, type SourceRow, valueIn } from "../contracts/rows.js";
 import type { Cell, Value } from "../contracts/values.js";
 import { type Converter, ValueProblem } from "../convert/converter.js";
-import type { RowPlan, Step } from "../plan/steps.js";
+import { toText } from "../json.js";
+import type { RowPlan, Step } from "../plan/row-plan.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import { rowsByColumn } from "../reading/sparse-rows.js";
-import type { RowProblem } from "./checked-batch.js";
+import type { Outcome, RowProblem } from "./checked-batch.js";
 
 /** Stands for a value that could not be made because of a problem that is reported elsewhere. */
 const FOLLOWS = new ValueProblem("follows", "");
@@ -60,7 +61,7 @@ export class Conversion {
   convert(step: Step, start: number): Ambiguity | undefined {
     const { rows } = this.batch.source;
     let ambiguity: Ambiguity | undefined;
-    if (step.read || step.transform) ambiguity = this.#convertGathered(step, start);
+    if (step.read || step.transform || step.formula) ambiguity = this.#convertGathered(step, start);
     else if (rows instanceof PackedRows) ambiguity = this.#convertPacked(rows, step, start);
     else ambiguity = this.#convertArrays(rows, step, start);
     if (step.limits && !ambiguity) this.#holdTo(step.limits, step);
@@ -82,8 +83,8 @@ export class Conversion {
     return value instanceof ValueProblem ? null : (value ?? null);
   }
 
-  /** The problems of each record that has any, by its index. */
-  problems(): Map<number, RowProblem[]> {
+  /** By its index, why a record is not to be loaded. One that `where` leaves out need not be sound. */
+  outcomes(): Map<number, Outcome> {
     const described = [...this.#problems].map(([index, problems]): [number, RowProblem[]] => {
       const own = [...problems].filter(([, problem]) => problem !== FOLLOWS);
       const ofRow = own.map(([step, { code, message }]) => {
@@ -91,7 +92,13 @@ export class Conversion {
       });
       return [index, ofRow];
     });
-    return new Map(described);
+    const outcomes = new Map<number, Outcome>(described);
+    const { whereSlot } = this.batch.rowPlan;
+    for (let index = 0; whereSlot !== undefined && index < this.cells.length; index++) {
+      const isWanted = this.cells.get(index * this.cells.width + whereSlot) === true;
+      if (!isWanted && !this.#hasFailed(index, [whereSlot])) outcomes.set(index, "skipped");
+    }
+    return outcomes;
   }
 
   // These are the hot loops of every load. Apart, each stays compiled for its own kind of rows.
@@ -121,7 +128,9 @@ export class Conversion {
   #convertGathered(step: Step, start: number): Ambiguity | undefined {
     for (let index = start; index < this.cells.length; index++) {
       const value = this.#inputOf(step, index);
-      const ambiguity = this.#put(index, step, value instanceof ValueProblem ? value : step.converter.convert(value));
+      const cell = value instanceof ValueProblem ? value : step.converter.convert(value);
+      const isMade = cell instanceof ValueProblem && cell !== value && step.formula;
+      const ambiguity = this.#put(index, step, isMade ? ofResult(value, cell) : cell);
       if (ambiguity) return ambiguity;
     }
     return undefined;
@@ -136,6 +145,8 @@ export class Conversion {
   }
 
   #inputOf(step: Step, index: number): Value | undefined | ValueProblem {
+    if (step.formula)
+      return this.#hasFailed(index, step.formula.uses) ? FOLLOWS : step.formula.evaluate(this.cells, index);
     return step.transform ? this.batch.transformed[step.slot]?.[index] : this.#read(step, index);
   }
 
@@ -155,9 +166,13 @@ export class Conversion {
       if (cell !== null) coordinates.push(Number(cell));
     }
     if (coordinates.length === slots.length) return { type: "Point", coordinates };
-    const failed = [...(this.#problems.get(index)?.keys() ?? [])];
-    if (failed.some(({ slot }) => slots.includes(slot))) return FOLLOWS;
+    if (this.#hasFailed(index, slots)) return FOLLOWS;
     return coordinates.length === 0 ? undefined : INCOMPLETE_POINT;
+  }
+
+  #hasFailed(index: number, slots: readonly number[]): boolean {
+    const failed = this.#problems.size > 0 ? this.#problems.get(index) : undefined;
+    return failed !== undefined && [...failed.keys()].some(({ slot }) => slots.includes(slot));
   }
 
   #holdTo({ convert, takePacked }: Converter, step: Step): void {
@@ -179,4 +194,12 @@ export class Conversion {
     const problems = this.#problems.get(index) ?? new Map<Step, ValueProblem>();
     this.#problems.set(index, problems.set(step, problem));
   }
+}
+
+/** A rejection shows the source's cell, which is not the value that failed where that was computed from it. */
+function ofResult(result: Value | ValueProblem | undefined, { code, message }: ValueProblem): ValueProblem {
+  return new ValueProblem(
+    code,
+    result === null ? `gives no value, but ${message}` : `gives ${toText(result)}, which ${message}`,
+  );
 }

@@ -2,7 +2,9 @@ import { DataError } from "../errors.js";
 import { toText } from "../json.js";
 import { assertHeaderFits } from "../plan/header-problems.js";
 import type { Plan } from "../plan/plan.js";
-import { Planner, type RowPlan, type Step } from "../plan/steps.js";
+import { Planner } from "../plan/planner.js";
+import { compileUnpivoted, reshapesRecords, unpivotedColumns } from "../plan/reshaped-header.js";
+import type { RowPlan, Step } from "../plan/row-plan.js";
 import { cutForWidth, type Header } from "../reading/row-batches.js";
 import { readingError, type SourceTable } from "../reading/source-table.js";
 import { isWide } from "../reading/sparse-rows.js";
@@ -30,25 +32,29 @@ export async function* convertTable(plan: Plan, table: SourceTable, firstRow: nu
     paths.see(batch);
     const origin = { table, rowPlan, offset, firstRow: firstRow + offset };
     offset += source.rows.length;
-    yield new CheckedBatch(origin, source, conversion.cells, conversion.problems());
+    yield new CheckedBatch(origin, source, conversion.cells, conversion.outcomes());
   }
   paths.warnOfEmpty(table.file);
 }
 
 /** Plans the rows under each header, and refuses a header that does not fit the model. */
 async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<PreparedBatch> {
-  // To plan anew for each batch that brings a column is slow where there are thousands of them.
-  const wantsAllColumns = plan.absenceMatters || isWide(plan.model.fields.length);
-  const allColumns = wantsAllColumns && (await table.header())?.growing ? table.whole?.columns : undefined;
-  const planner = new Planner(plan, table.file, allColumns);
+  const { model, run } = plan;
+  const allColumns = await allColumnsOf(plan, table);
+  const planner = new Planner(plan, table.file);
+  const sources = reshapesRecords(model)
+    ? (await import("../reshape/reshape.js")).reshapeTable(model, table, run)
+    : table.read("load");
   let judged: RowPlan | undefined;
   let growingHeader: Header | undefined;
-  for await (const source of table.read("load")) {
-    const rowPlan = await planner.planFor(source).catch((error: unknown) => {
+  for await (const source of sources) {
+    const isOpen = source.growing === true && !allColumns;
+    const all = allColumns && source.isReshaped ? [...new Set([...source.columns, ...allColumns])] : allColumns;
+    const header = { ...source, columns: all ?? source.columns };
+    const rowPlan = await planner.planFor(header, isOpen).catch((error: unknown) => {
       throw readingError(error, table.file);
     });
-    const header = { ...source, columns: allColumns ?? source.columns };
-    if (source.growing && !allColumns) growingHeader = header;
+    if (isOpen) growingHeader = header;
     else if (rowPlan !== judged) assertHeaderFits(plan, header, table.file);
     judged = rowPlan;
     for (const piece of cutForWidth(source, rowPlan.slotCount)) yield prepareBatch(piece, rowPlan);
@@ -61,6 +67,17 @@ async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<Pre
 async function findSpelling(step: Step, conversion: Conversion, batches: Lookahead): Promise<boolean> {
   if (conversion.detectSpelling(step) || (await detectSpellingAhead(step, batches))) return true;
   return step.converter.assumeSpelling?.() ?? false;
+}
+
+/** The columns that the survey found in a table whose records may each bring new ones, if the plan needs them. */
+async function allColumnsOf(
+  { model, absenceMatters }: Plan,
+  table: SourceTable,
+): Promise<readonly string[] | undefined> {
+  // To plan anew for each batch that brings a column is slow where there are thousands of them.
+  const wantsAll = absenceMatters || isWide(model.fields.length);
+  const columns = wantsAll && !model.reshape && (await table.header())?.growing && table.whole?.columns;
+  return columns ? unpivotedColumns(model, columns, await compileUnpivoted(model)) : undefined;
 }
 
 /** Reads on until some value of the column shows how it is spelled, and tells whether one does. */

@@ -1,4 +1,4 @@
-import type { RowPlan } from "../plan/steps.js";
+import type { RowPlan } from "../plan/row-plan.js";
 import type { Scope } from "../source/scope.js";
 import type { Spooled } from "../source/spool.js";
 import type { TemporaryFile } from "../source/temporary-file.js";

@@ -1,4 +1,3 @@
-import type { UnreadableRecord } from "../contracts/reader.js";
 import type { Rejection } from "../contracts/result.js";
 import { rowIn } from "../contracts/rows.js";
 import { toText } from "../json.js";
@@ -31,13 +30,22 @@ function ofRow(
 }
 
 export function ofUnreadable(
-  { position, code, message, content }: UnreadableRecord,
-  { source: { place, columns }, table: { file } }: Pick<CheckedBatch, "source" | "table">,
+  record: CheckedBatch["source"]["unreadable"][number],
+  { source, table: { file } }: Pick<CheckedBatch, "source" | "table">,
 ): Rejection {
+  const { position, code, message, content, columns = source.columns } = record;
+  const { place, context = [] } = source;
   const at = place(position);
   const values = typeof content === "string" ? [] : content.slice(0, columns.length);
   const rest = typeof content === "string" ? content : content.slice(columns.length).map(toText).join(", ");
   // Never empty: in a rejects file, this is what marks a record that has not been mended.
   const text = rest || message;
-  return { file, at, columns, values, text, problems: [{ code, message, file, at }] };
+  return {
+    file,
+    at,
+    columns: [...context.map(({ name }) => name), ...columns],
+    values: [...context.map(({ value }) => value), ...values],
+    text,
+    problems: [{ code, message, file, at }],
+  };
 }

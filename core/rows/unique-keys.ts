@@ -108,7 +108,7 @@ export class UniqueKeys {
     const { onDuplicate = "reject" } = this.plan.run.options;
     const row = batch.firstRow + index;
     const isRejected = batch.outcomes.has(index);
-    if (isRejected && onDuplicate === "first") return;
+    if (batch.outcomes.get(index) === "skipped" || (isRejected && onDuplicate === "first")) return;
     for (const [at, { key, rivals }] of this.#tracked.entries()) {
       const rival = rivals.get(row);
       if (rival === 0) continue;

@@ -1,43 +1,21 @@
-import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
-import type { ConvertContext, Converter, ValueProblem } from "../convert/converter.js";
+import { type ConvertContext, type Converter, ValueProblem } from "../convert/converter.js";
 import { compileCoordinate } from "../convert/coordinate.js";
 import { compileField } from "../convert/field.js";
+import { modelCell } from "../convert/model-values.js";
 import { compilePreparation } from "../convert/prepare.js";
+import { compileValueSteps } from "../convert/reshape-value.js";
+import { columnTypeOf, withoutFormat } from "../convert/types.js";
 import { toJson } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
+import { isDerived } from "../model/reshaping.js";
 import type { Header, SourceBatch } from "../reading/row-batches.js";
+import { compileFormula, type Formula } from "../resolve/formulas.js";
 import { hasCoordinates, isSupplied } from "./header-problems.js";
 import { coordinatesOf, intoField, type Match, matchColumns, type Origin } from "./match.js";
 import { isEmpty, valueAt } from "./origins.js";
 import type { Plan } from "./plan.js";
-
-/** The making of one cell. */
-export interface Step {
-  readonly name: string;
-  /** Where the cell goes: at its field's index, or after the fields for a coordinate that is no field. */
-  readonly slot: number;
-  /** The source column, or -1 if there is none. */
-  readonly column: number;
-  /** Set where the value is not simply what is in that column. */
-  readonly read: ((row: SourceRow) => Value | undefined | ValueProblem) | undefined;
-  /** The slots of a point's coordinates. `read` is for the records that have none. */
-  readonly coordinates: readonly number[] | undefined;
-  readonly followsPath: boolean;
-  /** Runs a user's transforms. It is apart from `converter`, which may have to look at a value twice. */
-  readonly transform: ((value: Value | undefined) => Value | ValueProblem) | undefined;
-  readonly converter: Converter;
-  /** Judges the cell by what an existing column demands besides. */
-  readonly limits: Converter | undefined;
-}
-
-/** How the rows under one header become rows of the model. */
-export interface RowPlan {
-  readonly steps: readonly Step[];
-  readonly slotCount: number;
-  /** For each field, whether the source has it, or may yet turn out to. */
-  readonly supplied: readonly boolean[];
-}
+import { inOrder, type RowPlan, type Step } from "./row-plan.js";
 
 type Origins = readonly Origin[] | undefined;
 
@@ -48,53 +26,70 @@ export class Planner {
   readonly #converters = new Map<string, Converter>();
   #last: { key: string; columns: readonly string[]; plan: RowPlan } | undefined;
 
-  /** @param allColumns Those of a table with growing columns, if it has been read through for them. */
   constructor(
     private readonly plan: Plan,
     private readonly file: string,
-    private readonly allColumns?: readonly string[],
   ) {}
 
-  async planFor(batch: SourceBatch): Promise<RowPlan> {
-    const columns = this.allColumns ?? batch.columns;
+  /** @param isOpen More columns may turn up in later batches. */
+  async planFor(batch: SourceBatch, isOpen: boolean): Promise<RowPlan> {
+    const { columns } = batch;
     const key = JSON.stringify([batch.shape, batch.spellings, batch.noisyNumbers]);
     const last = this.#last;
     const isSame = last?.key === key && last.columns.length === columns.length;
     if (isSame && last.columns.every((name, index) => name === columns[index])) return last.plan;
-    const plan = await this.#planRows({ ...batch, columns });
+    const plan = await this.#planRows(batch, isOpen);
     this.#last = { key, columns: [...columns], plan };
     return plan;
   }
 
-  async #planRows(batch: SourceBatch): Promise<RowPlan> {
+  async #planRows(batch: SourceBatch, isOpen: boolean): Promise<RowPlan> {
     const { model, mayBeAbsent, columnLimits } = this.plan;
     const match = matchColumns(model, batch);
-    const open = batch.growing === true && !this.allColumns;
-    const supplied = model.fields.map((field) => !field.generated && (open || isSupplied(field, model, match)));
+    const supplied = model.fields.map((field) => !field.generated && (isOpen || isSupplied(field, model, match)));
     const steps: Step[] = [];
-    const points: Step[] = [];
     let slotCount = model.fields.length;
 
     for (const [slot, field] of model.fields.entries()) {
       const isLeftToStore = !supplied[slot] && mayBeAbsent.has(field.name) && field.default === undefined;
       if (field.generated || isLeftToStore) continue;
-      const transform = hasOwnTransform(field) ? compilePreparation(field) : undefined;
-      const converter = await this.#fieldConverter(transform ? { ...field, transform: [] } : field, batch, match);
       const origins = match.origins.get(field.name);
-      const limits = columnLimits.get(field.name);
-      const step = { ...plainStep(field.name, slot, converter, origins, batch), transform, limits };
+      const step = { ...(await this.#fieldStep(field, slot, batch, match)), limits: columnLimits.get(field.name) };
       if (field.name === intoField(model)) {
         steps.push({ ...step, read: gatherUnknown(field, batch, match) });
       } else if (isMadeOfCoordinates(field, model, match)) {
         const coordinates = await this.#coordinates(field, batch, match, slotCount);
         steps.push(...coordinates.steps);
         slotCount += coordinates.steps.length;
-        points.push({ ...step, coordinates: coordinates.slots, read: gather(origins, batch) });
+        steps.push({ ...step, coordinates: coordinates.slots, read: gather(origins, batch) });
       } else {
         steps.push(step);
       }
     }
-    return { steps: [...steps, ...points], slotCount, supplied };
+    const whereSlot = model.where === undefined ? undefined : slotCount++;
+    if (model.where !== undefined && whereSlot !== undefined) {
+      const formula = soundFormula(await compileFormula(model.where, model.fields, "boolean"));
+      steps.push({
+        ...plainStep("where", whereSlot, { convert: (answer = null) => answer }, undefined, batch),
+        formula,
+      });
+    }
+    return { steps: inOrder(steps), slotCount, whereSlot, supplied };
+  }
+
+  async #fieldStep(field: Field, slot: number, batch: SourceBatch, match: Match): Promise<Step> {
+    const first = await compileValueSteps(field);
+    const transform = first.length > 0 || hasOwnTransform(field) ? compilePreparation(field, first) : undefined;
+    const converter = await this.#fieldConverter(transform ? { ...field, transform: [] } : field, batch, match);
+    const step = { ...plainStep(field.name, slot, converter, match.origins.get(field.name), batch), transform };
+    if (!isDerived(field)) return step;
+    const { value = null, compute } = field;
+    const cell = modelCell(field, value);
+    const formula =
+      compute === undefined
+        ? { uses: [], evaluate: (): Value | ValueProblem => cell }
+        : soundFormula(await compileFormula(compute, this.plan.model.fields, columnTypeOf(field), slot));
+    return { ...step, formula };
   }
 
   /** A coordinate that is a numeric field is taken as that field converts it. Any other gets a step of its own. */
@@ -122,7 +117,10 @@ export class Planner {
   #fieldConverter(field: Field, batch: SourceBatch, match: Match): Promise<Converter> {
     const sourceCrs = field.type === "geometry" ? this.#sourceCrs(field, batch, match) : undefined;
     const context = this.#context(field.name, batch, sourceCrs);
-    return this.#cached([field.name], context, () => compileField(field, context));
+    if (!isDerived(field) && !field.map) return this.#cached([field.name], context, () => compileField(field, context));
+    // These values come from the model, and so owe nothing to the way in which the file spells its own.
+    const own: ConvertContext = { ...context, decimal: "point", dateOrder: "ymd", noisyNumbers: false };
+    return this.#cached([field.name], own, () => compileField(forModelValues(field), own));
   }
 
   #sourceCrs(field: Field, { shape }: Header, match: Match): string | undefined {
@@ -150,6 +148,21 @@ function hasOwnTransform({ type, transform }: Field): boolean {
   return type !== "geometry" && transform.some((step) => typeof step === "function");
 }
 
+/** The field as it takes the cells that the model itself gives. */
+function forModelValues(field: Field): Field {
+  const { type, categories, default: fallback } = field;
+  const cell = fallback === undefined ? undefined : modelCell(field, fallback);
+  // The format of a string limits what it may be, and is not just one way to write it.
+  const keepsFormat = type === "string" || columnTypeOf(field) === "geometry" || cell instanceof ValueProblem;
+  return { ...(keepsFormat ? field : { ...withoutFormat(field), categories, default: cell }), missingValues: [""] };
+}
+
+/** The model was checked when it was read. */
+function soundFormula(formula: Formula | string): Formula {
+  if (typeof formula === "string") throw new Error(formula);
+  return formula;
+}
+
 function plainStep(name: string, slot: number, converter: Converter, origins: Origins, header: Header): Step {
   const [first, second] = origins ?? [];
   const followsPath = origins?.some(({ path }) => path.length > 0) ?? false;
@@ -160,6 +173,7 @@ function plainStep(name: string, slot: number, converter: Converter, origins: Or
     column: first?.column ?? -1,
     read,
     coordinates: undefined,
+    formula: undefined,
     followsPath,
     transform: undefined,
     converter,

@@ -1,0 +1,69 @@
+import { UsageError } from "../errors.js";
+import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
+import { didYouMean, foldName } from "../names.js";
+import { modelOf, newProfile } from "./inferred-model.js";
+import type { LoadRun } from "./start-run.js";
+
+export function amendsModel({ options: { key, point, rename, set } }: LoadRun): boolean {
+  return [key, point, rename, set].some((option) => option !== undefined);
+}
+
+/**
+ * The model as `--rename`, `--set`, `--point` and `--key` change it.
+ * @param isInferred Its fields are called after the source's columns, so a rename changes a field's name.
+ */
+export async function amendModel(model: ModelDefinition, run: LoadRun, isInferred: boolean): Promise<ModelDefinition> {
+  const { key, point, rename = {}, set = {}, sourceCrs } = run.options;
+  const fields = [...model.fields];
+  const replace = (field: FieldDefinition | undefined, changed: FieldDefinition): void => {
+    fields[field ? fields.indexOf(field) : fields.length] = changed;
+  };
+  // All are found before any is changed, so that two columns can swap their names.
+  const renamed = Object.entries(rename).map(([column, name]) => {
+    return { column, name: String(name), field: fieldNamed(fields, isInferred ? column : String(name), "--rename") };
+  });
+  for (const { column, name, field } of renamed) {
+    replace(field, { ...withoutSource(field), name: isInferred ? name : field.name, from: column });
+  }
+  for (const [name, value] of Object.entries(set)) {
+    const field = findField(fields, name);
+    const {
+      fill: _fill,
+      extract: _extract,
+      map: _map,
+      ...typed
+    } = withoutSource(field ?? (await fieldFor(name, value, run)));
+    replace(field, { ...typed, value });
+  }
+  if (point) {
+    const [x = "", y = "", z] = point;
+    const field = fields.find(({ type }) => type === "geometry");
+    const made = { name: "geometry", type: "geometry", crs: sourceCrs ?? "EPSG:4326" } as const;
+    replace(field, { ...withoutSource(field ?? made), point: { x, y, ...(z !== undefined && { z }) } });
+  }
+  return { ...model, fields, ...(key && { primaryKey: key.map((name) => fieldNamed(fields, name, "--key").name) }) };
+}
+
+function withoutSource(field: FieldDefinition): FieldDefinition {
+  const { from: _from, value: _value, compute: _compute, point: _point, generated: _generated, ...rest } = field;
+  return rest;
+}
+
+/** A new field gets the type that a column with this one value would. */
+async function fieldFor(name: string, value: string | number | boolean, run: LoadRun): Promise<FieldDefinition> {
+  const profile = await newProfile(run, {});
+  profile.add({ columns: [name], rows: [[value]], positions: [1], unreadable: [], place: () => "--set" });
+  return { name, type: (await modelOf(profile, run)).fields[0]?.type };
+}
+
+function findField(fields: readonly FieldDefinition[], wanted: string): FieldDefinition | undefined {
+  return fields.find(({ name }) => name === wanted) ?? fields.find(({ name }) => foldName(name) === foldName(wanted));
+}
+
+function fieldNamed(fields: readonly FieldDefinition[], wanted: string, flag: string): FieldDefinition {
+  const field = findField(fields, wanted);
+  if (field) return field;
+  const names = fields.map(({ name }) => name);
+  const hint = `The fields are ${names.join(", ")}.`;
+  throw new UsageError("bad-option", `${flag}: there is no field "${wanted}".${didYouMean(wanted, names)}`, { hint });
+}

@@ -1,0 +1,32 @@
+import type { SourceRow } from "../contracts/rows.js";
+import type { Value } from "../contracts/values.js";
+import { DataError } from "../errors.js";
+import { didYouMean } from "../names.js";
+import type { SourceBatch } from "../reading/row-batches.js";
+
+export interface ArrayBatch extends SourceBatch {
+  readonly rows: readonly SourceRow[];
+}
+
+/** One step of reshaping. It gets a table's batches in order, and gives at least one for each. */
+export type Stage = (batch: ArrayBatch) => Iterable<ArrayBatch>;
+
+export function isBlank(value: Value | undefined): boolean {
+  return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
+}
+
+/** A row that cannot be reshaped. It is rejected as it stands. */
+export function unreadableRow(
+  { columns, rows, positions }: ArrayBatch,
+  index: number,
+  code: string,
+  message: string,
+): SourceBatch["unreadable"][number] {
+  const content = Array.from(rows[index] ?? [], (value) => value ?? null);
+  return { position: positions[index] ?? 0, code, message, content, columns };
+}
+
+export function lacksColumn(key: string, name: string, { columns }: ArrayBatch, file: string): DataError {
+  const message = `the model's ${key} names the column "${name}", which the file lacks.${didYouMean(name, columns)}`;
+  return new DataError("missing-column", message, { file, hint: `Its columns are ${columns.join(", ")}.` });
+}
