@@ -67,7 +67,7 @@ describe.each(PAGES)("%s", (page) => {
 
   const models = blocksOf(page, "yaml").filter((block) => /^fields:/m.test(block));
   test.each(models)("has a sound model: %#", async (block) => {
-    const model = join(scratch({ "model.yaml": block }), "model.yaml");
+    const model = join(scratch({ "model.yaml": block, "wells.yaml": read("examples/wells.yaml") }), "model.yaml");
     const { warnings } = await check([], { model });
     expect(warnings.filter(({ code }) => code.startsWith("model"))).toEqual([]);
   });
