@@ -23,10 +23,12 @@ interface Layout {
   readonly descriptions: readonly GridRow[];
   /** No row is to be left out as a note, a total or a repeated header. */
   readonly keepsAll: boolean;
+  readonly preamble: Batch["preamble"];
 }
 
 /** Turns the rows under a header into records. */
 export class Body {
+  readonly #preamble: Batch["preamble"];
   readonly #columns: Columns;
   readonly #footnotes: FootnoteJudge | undefined;
   readonly #totals: Totals | undefined;
@@ -52,11 +54,12 @@ export class Body {
   #unclosed: number | undefined;
 
   constructor(
-    { names, header, descriptions, keepsAll }: Layout,
+    { names, header, descriptions, keepsAll, preamble }: Layout,
     sample: readonly GridRow[],
     private readonly notices: Notices,
     private readonly options: GridOptions,
   ) {
+    this.#preamble = preamble;
     const ragged = options.ragged ?? false;
     const labels = [...names];
     const gap = sample.findIndex(({ afterGap }, index) => afterGap && index > 0);
@@ -270,6 +273,7 @@ export class Body {
       unreadable: this.#unreadable,
       place: (position, column) => place(position, column === undefined ? undefined : indexes[column]),
       noisyNumbers,
+      preamble: this.#preamble,
     });
     this.#unreadable = [];
   }

@@ -32,7 +32,7 @@ export async function fitTo(model: CheckedModel): Promise<Fit> {
     const header = { ...given, columns: [...new Set([...contextNamesOf(model), ...columns])] };
     const match = matchColumns(model, header);
     const { errors } = judge(model, header, match, new Set());
-    const { size } = match.origins;
+    const size = Math.max(0, match.origins.size - model.fields.filter(({ from }) => from.some(isContextName)).length);
     return errors.length === 0 ? 1 + size : size / (1 + size);
   };
 }

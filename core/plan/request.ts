@@ -35,7 +35,8 @@ export async function openRequest(input: Input, run: LoadRun, to?: string): Prom
 
 /** The parts to read, which are those that fit the model best. Reading the first of them begins at once. */
 export async function openTables({ run, inputs }: Request, model: CheckedModel | undefined): Promise<SourceTable[]> {
-  const tables = await chooseTables(inputs, run, model && (await fitTo(model)));
+  // The fields of a model with `reshape` tell nothing of the source's columns.
+  const tables = await chooseTables(inputs, run, model && !model.reshape ? await fitTo(model) : undefined);
   await tables[0]?.open();
   return tables;
 }

@@ -89,7 +89,7 @@ export function* cutForWidth(batch: SourceBatch, width: number): Generator<Sourc
     const isBefore = ({ position }: UnreadableRecord): boolean =>
       position < (positions[end] ?? Number.POSITIVE_INFINITY);
     const slice = { rows: rows.slice(start, end), positions: positions.slice(start, end) };
-    yield { ...batch, ...slice, unreadable: unreadable.filter(isBefore) };
+    yield { ...batch, ...slice, unreadable: unreadable.filter(isBefore), skipped: start === 0 ? batch.skipped : 0 };
     unreadable = unreadable.filter((record) => !isBefore(record));
   }
 }
