@@ -13,9 +13,9 @@ export interface Problem {
 export interface ErrorDetails {
   readonly file?: string;
   readonly at?: string;
-  /** The cure: what to change, or the flag that settles it. */
+  /** The cure: what to change, or the flag that decides it. */
   readonly hint?: string;
-  /** Each separate fault, where one error stands for several. */
+  /** Each separate problem, where one error stands for several. */
   readonly problems?: readonly Problem[];
   readonly cause?: unknown;
 }

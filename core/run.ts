@@ -9,7 +9,7 @@ import { isRoutine, unknownCodeWarnings } from "./warning-codes.js";
 
 export const MOST_PROBLEMS = 1000;
 
-/** Failures of the machine that are no fault of the file, and may be gone on another try. */
+/** Failures of the machine that are not caused by the file, and may be gone on another try. */
 const SYSTEM_CODES = new Set(["ENOSPC", "EDQUOT", "EFBIG", "EIO", "EMFILE", "ENFILE", "ENOMEM", "EBUSY", "ESTALE"]);
 const INSTALL_CODES = new Set(["MODULE_NOT_FOUND", "ERR_MODULE_NOT_FOUND", "ERR_DLOPEN_FAILED"]);
 

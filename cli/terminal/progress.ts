@@ -26,7 +26,7 @@ export class ProgressBar {
     const rate = Math.round((read - this.#pass.read) / seconds);
     const words = [
       fraction !== undefined && bar(fraction),
-      read === 0 ? "finding types" : `${count(read)} rows  ${count(rate)}/s`,
+      read === 0 ? "reading ahead" : `${count(read)} rows  ${count(rate)}/s`,
       fraction && `${duration((seconds * (1 - fraction)) / fraction)} left`,
       printable(basename(file)),
     ];

@@ -76,12 +76,15 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
 }
 
 async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): Reading {
+  const count = 0;
   const missing = options.missing && missingTest(options.missing);
   const asRead = (value: Value | undefined): Value | undefined => (missing?.(value) ? null : withDatesAsText(value));
   for (const table of tables) {
     for await (const source of table.read("load")) {
       const rejections = source.unreadable.map((record) => ofUnreadable(record, { source, table }));
       for (const rejection of rejections) await options.onReject?.(rejection);
+      count += source.rows.length + rejections.length;
+      await options.onProgress?.({ file: table.file, read: count, fraction: source.fraction });
       yield { columns: source.columns, rows: arraysOf(source.rows).map((row) => mapRow(row, asRead)), rejections };
     }
   }

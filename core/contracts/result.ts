@@ -3,7 +3,7 @@ import type { Value } from "./values.js";
 
 export interface Progress {
   readonly file: string;
-  /** Records so far, in all files. It is 0 while they are only being read for their types. */
+  /** Records so far, in all files. It is 0 during a pass that counts none, such as the one for their types. */
   readonly read: number;
   /** From 0 to 1, where it can be told. */
   readonly fraction?: number;
@@ -18,7 +18,7 @@ export interface Rejection {
   readonly values: readonly (Value | undefined)[];
   /** The raw text of a record that could not be split into values. */
   readonly text?: string;
-  /** `column` is the index of the value at fault. */
+  /** `column` is the index of the value that is wrong. */
   readonly problems: readonly (Problem & { readonly column?: number })[];
 }
 
@@ -30,7 +30,7 @@ export interface LoadResult {
   readonly loaded: number;
   readonly rejected: number;
   readonly skipped: number;
-  /** Those of the skipped rows that `onDuplicate` set aside. */
+  /** How many of the skipped rows `onDuplicate` set aside. */
   readonly duplicates: number;
   /** The first 1,000. */
   readonly warnings: readonly Problem[];

@@ -57,7 +57,7 @@ export interface LoadPlan extends TableSchema {
 }
 
 export interface WriteBatch {
-  /** Those of the plan's columns that these rows have. It is the same array for as long as they stay the same. */
+  /** The columns that these rows have, out of the plan's. It is the same array for as long as they stay the same. */
   readonly columns: readonly Column[];
   /** The names of the columns that an upsert overwrites in a row that is already there. */
   readonly updates: readonly string[];
@@ -127,7 +127,7 @@ export interface StoreDescriptor extends PluginDescriptor {
 }
 
 export interface TransactionStoreDefinition extends StoreDescriptor {
-  /** Connects to the target. */
+  /** Connects to the target. A load that must take back rows which it has written aborts, and begins again. */
   beginTransaction(request: TransactionRequest): Promise<Transaction>;
 }
 

@@ -46,7 +46,7 @@ const SIGN_OF_WORD: ReadonlyMap<string, string> = new Map([
   ["not", "!"],
 ]);
 
-/** Refuses `and`, `or` and `not`. They can be the names of fields, so this is for text that is already at fault. */
+/** Refuses `and`, `or` and `not`. They can be the names of fields, so this is for text that is known to be wrong. */
 export function refuseOperatorWords(text: string): void {
   const word = OPERATOR_WORD.exec(text)?.[0] ?? "";
   const sign = SIGN_OF_WORD.get(word.toLowerCase());

@@ -8,7 +8,7 @@ import { toWriteBatch } from "./write-batch.js";
 
 /** Batches whose cells must be kept take far more memory than the others. */
 const MOST_KEPT_WHOLE = 3;
-/** What may wait for the store. A batch of wide rows, long values or large shapes holds far more than the usual one. */
+/** These bound all the batches that wait for the store, since one of wide rows or large shapes can be very big. */
 const MOST_CELLS = 1_000_000;
 const MOST_BYTES = 24 * 1024 * 1024;
 const ALWAYS_ROOM_FOR = 2;

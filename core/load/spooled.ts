@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { ForeignKey } from "../contracts/table.js";
 import type { Plan } from "../plan/plan.js";
 import type { CheckedBatch } from "../rows/checked-batch.js";
-import type { HasKeys } from "../rows/foreign-keys.js";
-import { PagedArray } from "../rows/paged-array.js";
+import { type HasKeys, Reference } from "../rows/foreign-keys.js";
 import { Selection } from "../rows/selection.js";
 import { SpooledBatch } from "../rows/spooled-batch.js";
-import { Sender, type Write } from "./send.js";
+import { SelectionSender } from "./send-selection.js";
 import type { Target } from "./target.js";
 
 /** Decides and sends rows once all of them are on disk, where a row's outcome may depend on a later one. */
@@ -16,8 +16,11 @@ export async function* spoolRows(
   needsCells: boolean,
 ): AsyncGenerator<CheckedBatch> {
   const { scope, options, signal } = plan.run;
-  const keepsRows = target?.existing !== undefined && target.mode !== "replace";
-  const selection = new Selection(plan, keepsRows ? hasKeys : undefined);
+  const own = plan.model.foreignKeys.filter(({ table }) => table === undefined);
+  const references = own.map(
+    (key) => new Reference(plan, key, mayHaveParents(plan, key, target) ? hasKeys : undefined),
+  );
+  const selection = new Selection(plan, references);
   const file = scope.temporaryFile();
   const spooled: SpooledBatch[] = [];
   for await (const batch of batches) {
@@ -27,7 +30,7 @@ export async function* spoolRows(
     await options.onProgress?.({ file: batch.table.file, read: 0, fraction: batch.source.fraction });
   }
   selection.choose();
-  if (target) await sendSelection(plan, spooled, selection, target);
+  if (target) await new SelectionSender(plan, spooled, selection, target).sendAll();
   for (const waiting of spooled) {
     await nextTurn();
     signal.throwIfAborted();
@@ -38,40 +41,10 @@ export async function* spoolRows(
   }
 }
 
-/** A refusal may free a key for another row, or leave rows with no parent, so this goes on until there is none. */
-async function sendSelection(
-  plan: Plan,
-  spooled: readonly SpooledBatch[],
-  selection: Selection,
-  target: Target,
-): Promise<void> {
-  const sender = new Sender(plan, target);
-  /** By row: 1 if the store holds it. */
-  const stored = new PagedArray(plan.run.scope);
-
-  async function* writes(): AsyncGenerator<Write & { readonly waiting: SpooledBatch }> {
-    for (const waiting of spooled) {
-      const indexes = waiting.indexesWhere((row) => selection.isGood(row) && !stored.get(row));
-      if (indexes.length === 0) continue;
-      await nextTurn();
-      plan.run.signal.throwIfAborted();
-      yield { waiting, indexes, batch: waiting.read(true), keepsCells: false };
-    }
-  }
-
-  for (;;) {
-    let anyRefused = false;
-    for await (const [{ waiting, batch, indexes }, refused] of sender.sendAll(writes())) {
-      for (const index of indexes) stored.set(batch.firstRow + index, Number(!refused.has(index)));
-      for (const [index, repeated] of refused) selection.refuse(batch.firstRow + index, repeated);
-      if (refused.size > 0) waiting.update(batch);
-      anyRefused ||= refused.size > 0;
-    }
-    if (!anyRefused) return;
-    selection.choose();
-    const isUnwanted = (row: number): boolean => stored.get(row) === 1 && !selection.isGood(row);
-    if (spooled.every((waiting) => waiting.indexesWhere(isUnwanted).length === 0)) continue;
-    await target.beginAgain(plan.schema);
-    stored.clear();
-  }
+/** Whether rows that are in the table already can be what the load's rows refer to. */
+function mayHaveParents({ columns }: Plan, { references }: ForeignKey, target: Target | undefined): boolean {
+  const existing = target?.mode === "replace" ? undefined : target?.existing;
+  return references.every((field) =>
+    existing?.columns.some(({ name }) => name === (columns.get(field)?.name ?? field)),
+  );
 }

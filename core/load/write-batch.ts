@@ -35,7 +35,10 @@ function layOut({ model, columns, provenance }: Plan, { supplied }: RowPlan): La
   };
 }
 
-/** It makes `rows` when they are asked for. A copy has them, and lacks `packed`, which other rows would contradict. */
+/**
+ * A batch that makes `rows` only when they are asked for. Spreading it copies `rows` and not `packed`, so that a store
+ * which passes on a copy with other rows cannot leave the old ones in it.
+ */
 class LazyBatch implements WriteBatch {
   /** One getter for all batches: the engine keeps each getter, and all that it holds, until a full collection. */
   static readonly #rowsProperty: PropertyDescriptor = {

@@ -26,8 +26,10 @@ export async function compileColumnLimits(wanted: Column, found: ExistingColumn)
     convert(cell = null): ValueProblem | null {
       if (cell === null)
         return needsValue ? new ValueProblem("required", `is empty, but ${where} needs a value`) : null;
-      const fault = limits?.convert(cell);
-      return fault instanceof ValueProblem ? new ValueProblem("store-limit", `${fault.message}, for ${where}`) : null;
+      const problem = limits?.convert(cell);
+      return problem instanceof ValueProblem
+        ? new ValueProblem("store-limit", `${problem.message}, for ${where}`)
+        : null;
     },
   };
 }

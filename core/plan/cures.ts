@@ -42,7 +42,7 @@ export function rerunHint(to: Destination, run: LoadRun): string | undefined {
   return `${lead} also add ${recreateFlags(mode)}. The table holds only this load's rows, so nothing else is lost.`;
 }
 
-/** For a load that is refused for its rows, where the fault may lie with the table that served as its model. */
+/** For a load that is refused for its rows, where the cause may be the table that served as its model. */
 export function refusalHint(to: Destination, run: LoadRun, goodRows: number): string | undefined {
   if (!to.existing || run.options.model !== undefined || (goodRows > 0 && !hasReadingOptions(run))) return undefined;
   const infer = run.options.infer ? "" : " If the file has marks such as .., signs or two-digit years, add --infer.";

@@ -51,6 +51,7 @@ export async function makePlan(request: Request, tables: readonly SourceTable[],
     tables,
     // Reshaping may run a user's function, so reshaped rows are kept and are not made a second time.
     passes: (store || spoolsRows) && !reshapesRecords(model) ? [...passes, "reread"] : passes,
+    allowsRejects: Number.parseFloat(String(run.options.maxRejects ?? 0)) !== 0,
     spoolsRows,
     absenceMatters,
     mayBeAbsent: absentable(wanted, pairs, upsertKey, run),

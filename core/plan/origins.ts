@@ -6,7 +6,7 @@ import { toJson } from "../json.js";
 import { foldName } from "../names.js";
 import type { Origin } from "./match.js";
 
-/** The one value that a row has at these origins. Two that differ are a fault, since either could be the right one. */
+/** The one value that a row has at these origins. Two that differ are a problem, since either could be the right one. */
 export function valueAt(
   row: SourceRow,
   origins: readonly Origin[],

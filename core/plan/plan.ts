@@ -21,6 +21,8 @@ export interface Plan {
   readonly tables: readonly SourceTable[];
   /** The readings of the input. A survey is over by now, and a reread is made only if some row needs it. */
   readonly passes: readonly Pass[];
+  /** Otherwise one rejected row refuses the load, and it is not worth finding what else could then be loaded. */
+  readonly allowsRejects: boolean;
   /** A row's outcome may depend on a later row, so all are converted and put on disk before the first is sent. */
   readonly spoolsRows: boolean;
   /** A column that is absent is not the same as an empty one, so a file's columns are known before its rows. */

@@ -17,7 +17,7 @@ export const REJECTS_VERSION = 1;
 /** What was known of a row in its own file, so that it means the same when it is loaded from the rejects file. */
 export interface RowNotes extends Pick<RowBatch, "shape" | "nameLimit" | "noisyNumbers"> {
   readonly version: number;
-  /** By field. A few rejected rows could not settle this by themselves. */
+  /** By field. A few rejected rows could not show this by themselves. */
   readonly spellings?: Readonly<Record<string, Spelling>>;
   /** The columns whose text stands for a number, a boolean or a nested value, as JSON. */
   readonly json?: readonly string[];

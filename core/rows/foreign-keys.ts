@@ -22,18 +22,27 @@ export class Reference {
     this.#found = new KeyIndex(run.scope.temporaryFile());
   }
 
-  /** The rows that refer to something which the target lacks, each with the identity of what it refers to. */
-  async missingIn({ cells }: CheckedBatch, indexes: readonly number[]): Promise<Map<number, string>> {
+  /**
+   * The rows that refer to something which the target lacks, each with the identity of what it refers to.
+   * @param asksAgain Earlier answers are not trusted.
+   */
+  async missingIn(
+    { cells }: CheckedBatch,
+    indexes: readonly number[],
+    asksAgain = false,
+  ): Promise<Map<number, string>> {
     const missing = new Map<number, string>();
     for (const index of indexes) {
       const identity = this.key.identify(cells, index);
-      if (identity !== undefined && !(this.hasKeys && this.#found.get(identity))) missing.set(index, identity);
+      if (identity !== undefined && (asksAgain || !this.hasKeys || !this.#found.get(identity)))
+        missing.set(index, identity);
     }
     if (missing.size === 0 || !this.hasKeys) return missing;
     const wanted = [...new Map([...missing].map(([index, identity]) => [identity, index]))];
     const keys = wanted.map(([, index]) => this.key.cellsOf(cells, index));
     const answers = await this.hasKeys(this.foreignKey, keys);
-    for (const [at, [identity]] of wanted.entries()) if (answers[at]) this.#found.set(identity, 1);
+    for (const [at, [identity]] of wanted.entries())
+      if (answers[at] || asksAgain) this.#found.set(identity, Number(answers[at] === true));
     return new Map([...missing].filter(([, identity]) => !this.#found.get(identity)));
   }
 

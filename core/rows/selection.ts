@@ -1,21 +1,21 @@
 import type { Plan } from "../plan/plan.js";
 import type { CheckedBatch } from "./checked-batch.js";
-import { type HasKeys, Reference } from "./foreign-keys.js";
+import type { Reference } from "./foreign-keys.js";
 import { PagedArray } from "./paged-array.js";
 import { RowPlaces } from "./row-places.js";
 import { SelfReference } from "./self-reference.js";
 import { UniqueKeys } from "./unique-keys.js";
 
-// The states of a row.
+// The states of a row. Those up to `REFUSED` last, and the others are decided afresh in each choice.
 const GOOD = 0;
 /** It failed a check of its own. */
 const BAD = 1;
 const REFUSED = 2;
 /** Another row holds one of its keys. */
-const OUTDONE = 3;
+const REPEATED = 3;
 const ORPHAN = 4;
-/** Added to `OUTDONE` or `ORPHAN` while the row may yet turn out to be good. */
-const FOR_NOW = 8;
+/** Added to `REPEATED` or `ORPHAN` while the row may yet turn out to be good. */
+const TENTATIVE = 8;
 
 /**
  * Chooses the rows to load where that takes a view of them all: no two may share a key, and each must have the row that
@@ -25,59 +25,70 @@ export class Selection {
   #rowCount = 0;
   readonly #states: PagedArray;
   readonly #places: RowPlaces;
-  readonly #keys: UniqueKeys;
+  readonly keys: UniqueKeys;
   readonly #references: readonly SelfReference[];
   /** A stack of the orphans whose own children are still to be looked at. */
   readonly #orphans: PagedArray;
 
-  /** @param hasKeys Left out if the table will hold no rows but the load's. */
-  constructor(plan: Plan, hasKeys: HasKeys | undefined) {
+  constructor(plan: Plan, references: readonly Reference[]) {
     const { scope } = plan.run;
     this.#states = new PagedArray(scope);
     this.#orphans = new PagedArray(scope);
     this.#places = new RowPlaces(scope);
-    this.#keys = new UniqueKeys(plan, this.#places);
-    this.#references = plan.model.foreignKeys
-      .filter(({ table }) => table === undefined)
-      .map((foreignKey) => new SelfReference(plan, new Reference(plan, foreignKey, hasKeys), this.#places));
+    this.keys = new UniqueKeys(plan, this.#places);
+    this.#references = references.map((reference) => new SelfReference(plan, reference, this.#places));
   }
 
   readonly isGood = (row: number): boolean => this.#states.get(row) === GOOD;
+
+  readonly isRepeated = (row: number): boolean => this.#states.get(row) % TENTATIVE === REPEATED;
+
+  /** Whether a row refers to another row of the load. */
+  hasParentInLoad(row: number): boolean {
+    return this.#references.some((reference) => reference.needsParent(row));
+  }
+
+  /** Looks the parents of some rows up again, and tells whether the target has lost any. */
+  async recheck(batch: CheckedBatch, indexes: readonly number[]): Promise<boolean> {
+    let hasLost = false;
+    for (const reference of this.#references) hasLost = (await reference.findMissing(batch, indexes, true)) || hasLost;
+    return hasLost;
+  }
 
   async add(batch: CheckedBatch): Promise<void> {
     this.#rowCount += batch.length;
     for (const index of batch.outcomes.keys()) this.#states.set(batch.firstRow + index, BAD);
     this.#places.add(batch);
-    this.#keys.add(batch);
+    this.keys.add(batch);
     for (const reference of this.#references) await reference.add(batch);
   }
 
   /** @param repeated A key of which the table has the row's value already. */
   refuse(row: number, repeated: readonly string[] | undefined): void {
     this.#states.set(row, REFUSED);
-    this.#keys.refuse(row, repeated);
+    this.keys.refuse(row, repeated);
   }
 
   /** Chooses afresh among the rows that are neither bad nor refused. */
   choose(): void {
     this.#restore((state) => state > REFUSED);
-    // These have no parent whichever rows get the keys.
+    // Rows that have no parent even if every row gets its keys go first, so that they hold no key against others.
     this.#findOrphans(ORPHAN);
     if (!this.#assignKeys()) return;
-    this.#findOrphans(ORPHAN + FOR_NOW);
-    while (this.#dropFailedRivals()) {
-      this.#restore((state) => state > FOR_NOW);
+    this.#findOrphans(ORPHAN + TENTATIVE);
+    while (this.#dropFailedHolders()) {
+      this.#restore((state) => state > TENTATIVE);
       this.#assignKeys();
-      this.#findOrphans(ORPHAN + FOR_NOW);
+      this.#findOrphans(ORPHAN + TENTATIVE);
     }
   }
 
   /** Gives their outcomes to the rows of a batch that were not chosen. */
   setOutcomes(batch: CheckedBatch): void {
     for (let index = 0; index < batch.length; index++) {
-      const state = this.#states.get(batch.firstRow + index) % FOR_NOW;
+      const state = this.#states.get(batch.firstRow + index) % TENTATIVE;
       if (state === ORPHAN) for (const reference of this.#references) reference.setOutcome(batch, index);
-      if (state === OUTDONE || state === BAD) this.#keys.setOutcome(batch, index);
+      if (state === REPEATED || state === BAD) this.keys.setOutcome(batch, index);
     }
   }
 
@@ -85,15 +96,15 @@ export class Selection {
     for (let row = 1; row <= this.#rowCount; row++) if (isOpen(this.#states.get(row))) this.#states.set(row, GOOD);
   }
 
-  /** Tells whether any row was outdone. */
+  /** Tells whether any row repeats a key. */
   #assignKeys(): boolean {
     let found = false;
-    this.#keys.reset(this.#rowCount, this.isGood);
+    this.keys.reset(this.#rowCount, this.isGood);
     for (let row = 1; row <= this.#rowCount; row++) {
       const state = this.#states.get(row);
-      if (state === BAD) this.#keys.findRivals(row, false);
-      if (state !== GOOD || this.#keys.claim(row, false)) continue;
-      this.#states.set(row, OUTDONE + FOR_NOW);
+      if (state === BAD) this.keys.findHolders(row);
+      if (state !== GOOD || this.keys.claim(row)) continue;
+      this.#states.set(row, REPEATED + TENTATIVE);
       found = true;
     }
     return found;
@@ -119,15 +130,15 @@ export class Selection {
     }
   }
 
-  /** No row may give way to one that is not loaded itself. Such a rival is left out for good, and frees its keys. */
-  #dropFailedRivals(): boolean {
+  /** No row may give way to one that is not loaded itself. Such a holder of a key is left out for good, and frees its keys. */
+  #dropFailedHolders(): boolean {
     let found = false;
     for (let row = 1; row <= this.#rowCount; row++) {
-      if (this.#states.get(row) % FOR_NOW !== OUTDONE) continue;
-      for (const rival of this.#keys.rivalsOf(row)) {
-        const state = this.#states.get(rival);
-        if (state < FOR_NOW) continue;
-        this.#states.set(rival, state - FOR_NOW);
+      if (this.#states.get(row) % TENTATIVE !== REPEATED) continue;
+      for (const holder of this.keys.holdersFor(row)) {
+        const state = this.#states.get(holder);
+        if (state < TENTATIVE) continue;
+        this.#states.set(holder, state - TENTATIVE);
         found = true;
       }
     }

@@ -51,12 +51,25 @@ export class SelfReference {
       this.#has.set(firstRow + index, value);
       this.#parent.set(value, firstRow + index);
     }
-    for (const [index, identity] of await this.reference.missingIn(batch, batch.goodIndexes())) {
+    await this.findMissing(batch, batch.goodIndexes(), false);
+  }
+
+  needsParent(row: number): boolean {
+    return this.#needs.get(row) !== 0;
+  }
+
+  /** Notes the rows whose parent the target lacks, and which must therefore find it in the load. Tells of any. */
+  async findMissing(batch: CheckedBatch, indexes: readonly number[], asksAgain: boolean): Promise<boolean> {
+    const { firstRow } = batch;
+    const open = indexes.filter((index) => !this.needsParent(firstRow + index));
+    const missing = await this.reference.missingIn(batch, open, asksAgain);
+    for (const [index, identity] of missing) {
       const value = this.#numberOf(identity);
       this.#needs.set(firstRow + index, value);
       this.#nextChild.set(firstRow + index, this.#firstChild.get(value));
       this.#firstChild.set(value, firstRow + index);
     }
+    return missing.size > 0;
   }
 
   countParents(rowCount: number, isGood: (row: number) => boolean): void {

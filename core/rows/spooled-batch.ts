@@ -14,13 +14,17 @@ export class SpooledBatch {
 
   constructor(
     { table, rowPlan, offset, firstRow, length, source, cells, outcomes }: CheckedBatch,
-    private readonly file: TemporaryFile,
+    private readonly disk: TemporaryFile,
   ) {
     this.#origin = { table, rowPlan, offset, firstRow };
     this.#length = length;
-    this.#source = new Spooled(file, source);
-    this.#cells = new Spooled(file, cells);
-    this.#outcomes = new Spooled(file, [...outcomes]);
+    this.#source = new Spooled(disk, source);
+    this.#cells = new Spooled(disk, cells);
+    this.#outcomes = new Spooled(disk, [...outcomes]);
+  }
+
+  get file(): string {
+    return this.#origin.table.file;
   }
 
   read(withCells: boolean): CheckedBatch {
@@ -30,7 +34,7 @@ export class SpooledBatch {
 
   /** Keeps the outcomes that the batch has gained since it was read. */
   update({ outcomes }: CheckedBatch): void {
-    this.#outcomes = new Spooled(this.file, [...outcomes]);
+    this.#outcomes = new Spooled(this.disk, [...outcomes]);
   }
 
   /** @param test Takes a row's number in the load. */

@@ -6,7 +6,7 @@ import { KeyIndex } from "./key-index.js";
 import { PagedArray } from "./paged-array.js";
 import type { RowPlaces } from "./row-places.js";
 
-/** One key. Each of its values is known by the number of the first row that has it, and 0 stands for none. */
+/** One key. In these arrays a value of the key is the number of the first row that has it, and 0 is no value. */
 interface Tracked {
   readonly key: Key;
   readonly numbers: KeyIndex;
@@ -15,7 +15,7 @@ interface Tracked {
   /** By value: the row that holds it. */
   readonly holders: PagedArray;
   /** By row: the other row that held its value when it last asked for it. */
-  readonly rivals: PagedArray;
+  readonly lostTo: PagedArray;
 }
 
 /** In `#refused`, this stands for a row that keeps none of its keys. Any other number is a key's index plus 1. */
@@ -37,7 +37,7 @@ export class UniqueKeys {
       numbers: new KeyIndex(scope.temporaryFile()),
       values: new PagedArray(scope),
       holders: new PagedArray(scope),
-      rivals: new PagedArray(scope),
+      lostTo: new PagedArray(scope),
     }));
   }
 
@@ -50,37 +50,36 @@ export class UniqueKeys {
     }
   }
 
-  /**
-   * Gives a row its keys, unless other rows hold any of them.
-   * @param fromRefused Lets it take them from rows that the store has refused.
-   */
-  claim(row: number, fromRefused: boolean): boolean {
-    if (this.findRivals(row, fromRefused)) return false;
+  /** Gives a row its keys, unless other rows hold any of them. */
+  claim(row: number, mayTakeFreed = false): boolean {
+    if (this.findHolders(row, mayTakeFreed)) return false;
     for (const { values, holders } of this.#tracked) holders.set(values.get(row), row);
     return true;
   }
 
-  /** Notes the rows that hold a row's keys, and tells whether there are any. */
-  findRivals(row: number, fromRefused: boolean): boolean {
+  /** Lets a row claim its keys again, if the store has since refused a row that held one of them. */
+  claimFreed(row: number): boolean {
+    return this.#tracked.some(({ lostTo }, at) => this.#isFreedBy(lostTo.get(row), at + 1)) && this.claim(row, true);
+  }
+
+  /** Notes the other rows that hold a row's keys, and tells whether there are any. */
+  findHolders(row: number, mayTakeFreed = false): boolean {
     let found = false;
     let number = 0;
-    for (const { values, holders, rivals } of this.#tracked) {
+    for (const { values, holders, lostTo } of this.#tracked) {
       number++;
       const value = values.get(row);
       const holder = value === 0 ? row : holders.get(value) || row;
-      const isFree = holder === row || (fromRefused && this.#hasLetGo(holder, number));
-      if (!isFree || rivals.get(row) !== 0) rivals.set(row, isFree ? 0 : holder);
+      const isFree = holder === row || (mayTakeFreed && this.#isFreedBy(holder, number));
+      if (!isFree || lostTo.get(row) !== 0) lostTo.set(row, isFree ? 0 : holder);
       found ||= !isFree;
     }
     return found;
   }
 
-  hasRefusedRival(row: number): boolean {
-    return this.#tracked.some(({ rivals }, at) => this.#hasLetGo(rivals.get(row), at + 1));
-  }
-
-  rivalsOf(row: number): number[] {
-    return this.#tracked.map(({ rivals }) => rivals.get(row)).filter((rival) => rival !== 0);
+  /** The rows that held a row's keys when it last asked for them. */
+  holdersFor(row: number): number[] {
+    return this.#tracked.map(({ lostTo }) => lostTo.get(row)).filter((holder) => holder !== 0);
   }
 
   /**
@@ -103,19 +102,19 @@ export class UniqueKeys {
     }
   }
 
-  /** Gives its outcome to a row that has rivals. One that is rejected already hears of its repeated keys too. */
+  /** Gives its outcome to a row whose keys other rows hold. One that is rejected already hears of its repeated keys too. */
   setOutcome(batch: CheckedBatch, index: number): void {
     const { onDuplicate = "reject" } = this.plan.run.options;
     const row = batch.firstRow + index;
     const isRejected = batch.outcomes.has(index);
     if (batch.outcomes.get(index) === "skipped" || (isRejected && onDuplicate === "first")) return;
-    for (const [at, { key, rivals }] of this.#tracked.entries()) {
-      const rival = rivals.get(row);
-      if (rival === 0) continue;
-      // Under `first`, a later row holds the key only if this one waited, and the store has yet to answer for it.
-      const givesWay = at === 0 && (onDuplicate === "last" || (onDuplicate === "first" && rival < row));
+    for (const [at, { key, lostTo }] of this.#tracked.entries()) {
+      const holder = lostTo.get(row);
+      if (holder === 0) continue;
+      // Under `first`, a row is never skipped for a later one, which the store may yet refuse.
+      const givesWay = at === 0 && (onDuplicate === "last" || (onDuplicate === "first" && holder < row));
       if (!givesWay) {
-        const message = `repeats the key of ${this.places.describe(rival, batch.table)}`;
+        const message = `repeats the key of ${this.places.describe(holder, batch.table)}`;
         batch.reject(index, [key.problem(batch.cells, index, "duplicate-key", message)]);
       } else if (!isRejected) {
         batch.outcomes.set(index, "duplicate");
@@ -124,7 +123,7 @@ export class UniqueKeys {
     }
   }
 
-  #hasLetGo(holder: number, keyNumber: number): boolean {
+  #isFreedBy(holder: number, keyNumber: number): boolean {
     const kept = this.#refused.get(holder);
     return kept !== 0 && kept !== keyNumber;
   }

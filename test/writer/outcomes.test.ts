@@ -92,6 +92,41 @@ test("a freed key goes to the next row with it, while later batches are under wa
   expect(sql(to, "select id, email from t")).toEqual(records.slice(700, 1400).map(Object.values));
 });
 
+test("an upsert that overwrites the value which a row refers to leaves no orphan", async () => {
+  const to = table("id integer primary key, email text, boss text");
+  const model = {
+    ...staff,
+    fields: [...fields.slice(0, 2), { name: "boss" }],
+    foreignKeys: [{ fields: "boss", reference: { fields: "email" } }],
+  };
+  await load(people("1,a,", "5,e,"), { model, to });
+  const { errors } = await load(people("1,b,", "2,c,a", "3,d,e"), { model, to, mode: "upsert", maxRejects: "all" });
+  expect(errors).toMatchObject([{ at: "line 3", code: "foreign-key" }]);
+  expect(sql(to, "select id from t").flat()).toEqual([1, 3, 5]);
+});
+
+test("a table is not asked for a key that it has no column for", async () => {
+  const options = { model: staff, to: table("email text, boss integer"), select: ["email", "boss"] };
+  expect(await load(people("3,b,", "4,c,3"), options)).toMatchObject({ loaded: 2 });
+});
+
+test("a store that checks a foreign key at once is sent a child again after its parent", async () => {
+  const to = table();
+  const check = "NEW.boss is not null and NEW.boss not in (select id from t)";
+  const base = createRegistry().stores.find(({ name }) => name === "sqlite");
+  sql(to, `create trigger parent before insert on t when ${check} begin select raise(abort, 'no parent'); end`);
+  const asForeignKey = (refusal) => (/no parent/.test(refusal.message) ? { ...refusal, code: "foreign-key" } : refusal);
+  const begin = async (request) => {
+    const inner = await base.begin(request);
+    return { ...inner, write: async (batch) => (await inner.write(batch)).map(asForeignKey) };
+  };
+  const options = { model: staff, to, registry: createRegistry([{ ...base, begin }]), onDuplicate: "first" };
+  expect(await load(people("1,a,2", "2,b,3", "3,c,"), options)).toMatchObject({ loaded: 3 });
+  const result = await load(people("5,BAD,", "5,e,", "6,f,5", "7,g,8", "8,h,7"), { ...options, maxRejects: "all" });
+  expect(result.errors.map(({ at }) => at)).toEqual(["line 2", "line 5", "line 6"]);
+  expect(sql(to, "select id from t").flat()).toEqual([1, 2, 3, 5, 6]);
+});
+
 /** A store that refuses the rows marked so, and answers late. */
 function memoryStore(committed) {
   return defineStore({

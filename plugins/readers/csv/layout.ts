@@ -39,7 +39,7 @@ export function chooseLayout({ text, firstLine, declared }: Sample, context: Rea
       : `read as one column, though it looks fixed-width; if it is, give the columns' widths, such as ${flags}`;
     context.warn({ code: "aligned-columns", message });
   } else if (warning) {
-    context.warn({ code: "delimiter-guessed", message: `${warning}; --delimiter settles it` });
+    context.warn({ code: "delimiter-guessed", message: `${warning}; --delimiter names the right one` });
   }
   if (alignment?.isClear) {
     context.detected("widths", widthsOf(alignment));
