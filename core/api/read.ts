@@ -76,7 +76,7 @@ async function* readBatches(input: Input, options: CheckOptions, registry: Regis
 }
 
 async function* readRaw(tables: readonly SourceTable[], { options }: LoadRun): Reading {
-  const count = 0;
+  let count = 0;
   const missing = options.missing && missingTest(options.missing);
   const asRead = (value: Value | undefined): Value | undefined => (missing?.(value) ? null : withDatesAsText(value));
   for (const table of tables) {

@@ -1,6 +1,7 @@
 import { type Limits, limitExceeded } from "../contracts/limits.js";
 import type { Batch, RecordBatch, RowBatch, UnreadableRecord } from "../contracts/reader.js";
 import type { SourceRows } from "../contracts/rows.js";
+import type { Value } from "../contracts/values.js";
 import type { Spelling } from "../convert/converter.js";
 import { emptyRow } from "./sparse-rows.js";
 

@@ -43,7 +43,10 @@ describe.each(Object.entries(LOADS))("the released %s", (name, loads) => {
   test("has the hashes that the same loads get today", async () => {
     const to = join(scratch(), name);
     for (const [file, options] of loads) await load(input(file), { ...options, to });
-    expect(await history({ to })).toMatchObject(historyOf(name).map(({ loadId, loadedAt, ...rest }) => rest));
+    // The model that is inferred from a shapefile has the types which its .dbf declares, and the release's did not.
+    const lasting = ({ loadId, loadedAt, modelHash, ...rest }) =>
+      rest.file === "wells.shp" ? rest : { ...rest, modelHash };
+    expect(await history({ to })).toMatchObject(historyOf(name).map(lasting));
   });
 
   test("takes another file, and keeps its earlier loads", async () => {
