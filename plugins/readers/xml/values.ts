@@ -69,8 +69,7 @@ export class Keys {
     return this.#slot(`.${key}`, key, key);
   }
 
-  formOf(child: XmlElement): Form {
-    const slot = this.ofElement(child);
+  formOf(child: XmlElement, slot = this.ofElement(child)): Form {
     slot.form ??= this.layout?.forms.get(givenName(child) ?? child.name) ?? ownForm(child);
     return slot.form;
   }
@@ -109,8 +108,8 @@ function identityOf({ namespaces }: XmlElement, name: string): string {
 
 /** A record's values: its attributes, then its children, then its own text, which takes the element's name. */
 export function recordOf(element: XmlElement, keys: Keys): Members {
-  const members = membersOf(element, dataAttributes(element), keys, localName(element.name));
-  const odd = element.children.filter((child) => child.children.length === 0 && keys.formOf(child) !== ownForm(child));
+  const odd: string[] = [];
+  const members = membersOf(element, dataAttributes(element), keys, localName(element.name), odd);
   return odd.length === 0 ? members : inUsualForms(members, odd, keys);
 }
 
@@ -122,10 +121,9 @@ function ownForm(child: XmlElement): Form {
  * A child that has attributes in only some records would make a column of both text and nested values. In a column of
  * text, its attributes get columns of their own, such as `name.lang`. A repeated child stays a list.
  */
-function inUsualForms({ names, values }: Members, odd: readonly XmlElement[], keys: Keys): Members {
+function inUsualForms({ names, values }: Members, odd: readonly string[], keys: Keys): Members {
   const record = new Map(names.map((name, index) => [name, values[index] ?? null]));
-  for (const child of odd) {
-    const { key } = keys.ofElement(child);
+  for (const key of odd) {
     const value = record.get(key);
     if (typeof value === "string") record.set(key, { [TEXT_KEY]: value });
     if (!isValueRecord(value)) continue;
@@ -136,13 +134,23 @@ function inUsualForms({ names, values }: Members, odd: readonly XmlElement[], ke
   return { names: [...record.keys()], values: [...record.values()] };
 }
 
-function membersOf(element: XmlElement, attributes: readonly string[], keys: Keys, textKey: string): Members {
+/** @param odd Gets the keys of the children that are not in their usual form. */
+function membersOf(
+  element: XmlElement,
+  attributes: readonly string[],
+  keys: Keys,
+  textKey: string,
+  odd?: string[],
+): Members {
   const found = new Map<string, Value[]>();
   keys.reserve(element, attributes);
   for (const name of attributes) found.set(keys.ofAttribute(element, name).key, [element.attributes[name] || null]);
   for (const child of element.children) {
-    const { key, inner } = keys.ofElement(child);
-    const value = valueIn(child, inner);
+    const slot = keys.ofElement(child);
+    const { key } = slot;
+    const value = valueIn(child, slot.inner);
+    const form: Form = value === null || typeof value === "string" ? "text" : "nested";
+    if (odd && child.children.length === 0 && keys.formOf(child, slot) !== form) odd.push(key);
     const list = found.get(key);
     if (list) list.push(value);
     else found.set(key, [value]);
