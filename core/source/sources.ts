@@ -18,6 +18,21 @@ function findSibling(path: string, extension: string, names: Iterable<string>): 
   return matches.find((name) => name.startsWith(stem)) ?? matches[0];
 }
 
+/** By scope, the extensions that no file in a folder has. Each of its thousands of files would otherwise list it anew. */
+const lacking = new WeakMap<Scope, Set<string>>();
+
+/** `findSibling` in a folder on disk. */
+async function findSiblingOnDisk(path: string, extension: string, scope: Scope): Promise<string | undefined> {
+  const known = lacking.get(scope) ?? new Set();
+  const key = join(dirname(path), extension);
+  if (known.has(key)) return undefined;
+  const names = await readdir(dirname(path));
+  const isLacking = !names.some((name) => name.toLowerCase().endsWith(extension.toLowerCase()));
+  // A database's log comes and goes while it is read.
+  if (isLacking && !extension.endsWith("-wal")) lacking.set(scope, known.add(key));
+  return findSibling(basename(path), extension, names);
+}
+
 type ChunkOptions = Parameters<Source["chunks"]>[0];
 /** Sources that came together, in one archive or one list, by their names. */
 type Folder = ReadonlyMap<string, Source>;
@@ -99,7 +114,7 @@ class FileSource extends BaseSource {
     // A stream's copy on disk has no siblings there.
     if (this.name !== this.#path) return super.sibling(extension);
     const folder = dirname(this.#path);
-    const found = findSibling(basename(this.#path), extension, await readdir(folder));
+    const found = await findSiblingOnDisk(this.#path, extension, this.scope);
     return found === undefined ? undefined : fileSource(join(folder, found), this.scope);
   }
 }
