@@ -45,7 +45,7 @@ async function describe(inspection: Inspection): Promise<string> {
     ...guesses,
     ...(await describeShapes(inspection)),
   ];
-  const grid = columns.map(({ name, type }, column) => [name, type, ...sample.map((row) => row[column])]);
+  const grid = columns.map((column, index) => [column.name, typeWithSizes(column), ...sample.map((row) => row[index])]);
   const heading = ["column", "type", ...sample.map((_row, index) => `record ${index + 1}`)];
   const counts = `${count(records)} records${unreadable > 0 ? `, and ${count(unreadable)} unreadable` : ""}`;
   return [
@@ -62,4 +62,10 @@ async function describeShapes({ geometry }: Inspection): Promise<string[][]> {
     ["shapes", [geometry.type, geometry.dimensions].filter(Boolean).join(" "), ""],
     ["system", crs ? [crs.code, crs.name].filter(Boolean).join(" ") : "unknown", "--source-crs"],
   ];
+}
+
+/** As SQL writes it: `string(5)`, `decimal(9,2)`. */
+function typeWithSizes({ type, maxLength, precision, scale }: Inspection["columns"][number]): string {
+  const sizes = [maxLength, precision, scale].filter((size) => size !== undefined);
+  return sizes.length > 0 ? `${type}(${sizes.join(",")})` : type;
 }

@@ -30,7 +30,14 @@ export interface Inspection {
   /** Each guess, under the name of the option that overrides it. */
   readonly detected: Readonly<Record<string, string | number | boolean>>;
   readonly geometry?: GeometrySpec;
-  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly columns: readonly {
+    readonly name: string;
+    readonly type: string;
+    /** The sizes that the file declares. */
+    readonly maxLength?: number;
+    readonly precision?: number;
+    readonly scale?: number;
+  }[];
   readonly records: number;
   readonly unreadable: number;
   /** The first records, in the order of `columns`. */
@@ -85,9 +92,11 @@ export async function inspect(input: FileInput, options: CheckOptions, registry:
 async function typedColumns(header: SourceBatch, profile: Profile, run: LoadRun): Promise<Inspection["columns"]> {
   const model = await resolveModel(await modelOf(profile, run));
   const { origins } = matchColumns(model, header);
-  const types = new Map<number, string>();
-  for (const { name, type } of model.fields) {
-    for (const { column } of origins.get(name) ?? []) types.set(column, String(type));
+  const types = new Map<number, Omit<Inspection["columns"][number], "name">>();
+  for (const { name, type, constraints, precision, scale } of model.fields) {
+    const { maxLength } = constraints;
+    const sizes = { ...(maxLength && { maxLength }), ...(precision && { precision, scale }) };
+    for (const { column } of origins.get(name) ?? []) types.set(column, { type: String(type), ...sizes });
   }
-  return header.columns.map((name, column) => ({ name, type: types.get(column) ?? "string" }));
+  return header.columns.map((name, column) => ({ name, type: "string", ...types.get(column) }));
 }

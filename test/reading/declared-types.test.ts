@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { infer, load } from "tablift";
+import { infer, inspect, load } from "tablift";
 import { expect, test } from "vitest";
 import { dbf } from "../../plugins/readers/shapefile/files.test-support.js";
 import { fixture, scratch } from "../support/cli.js";
@@ -38,6 +38,11 @@ test.each([
 test("Parquet gives its decimals a scale", async () => {
   const { model } = await infer(fixture("parquet/types.parquet"));
   expect(model.fields.find(({ name }) => name === "price")).toMatchObject({ type: "decimal", scale: 2 });
+});
+
+test("inspect shows the declared sizes", async () => {
+  const { columns } = await inspect(join(scratch({ "t.json": ESRI }), "t.json"));
+  expect(columns).toEqual([{ name: "zip", type: "string", maxLength: 5 }, depth]);
 });
 
 test("SQLite's types are kept, and so are the values that break them", async () => {
