@@ -55,10 +55,15 @@ export function fillDown(model: CheckedModel, file: string): Stage {
     // The rows of a rejects file were filled when they were first read, and are no neighbours.
     if (batch.isOfRejects) return [batch];
     const columns = filledColumns(batch);
-    const gaps = batch.unreadable.map(({ position }) => position).sort((a, b) => b - a);
+    // The rows that are not loaded count as much as the others, so they are passed in the order of the file.
+    const gaps: { position: number; row?: SourceRow }[] = [...batch.unreadable, ...(batch.skippedRows ?? [])];
+    gaps.sort((a, b) => b.position - a.position);
     const passGaps = (before: number): void => {
-      for (let gap = gaps.at(-1); gap !== undefined && gap < before; gap = gaps.at(-1)) {
-        for (const column of columns) above.set(column, { position: gap, value: undefined });
+      for (let gap = gaps.at(-1); gap !== undefined && gap.position < before; gap = gaps.at(-1)) {
+        const { position, row } = gap;
+        for (const column of columns) {
+          if (!row || !isBlank(row[column])) above.set(column, { position, value: row?.[column] });
+        }
         gaps.pop();
       }
     };

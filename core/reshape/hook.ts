@@ -30,7 +30,8 @@ export function applyHook({ reshape }: CheckedModel, limits: Limits): Stage {
       }
     }
     const { columns, rows } = keys.toRows({ records, positions });
-    return [{ ...batch, columns, rows, positions, unreadable, skipped, growing: true, place: placeIn(batch, columns) }];
+    const header = { columns, growing: true, place: placeIn(batch, columns) };
+    return [{ ...batch, ...header, rows, positions, unreadable, skipped, skippedRows: [] }];
   };
 }
 

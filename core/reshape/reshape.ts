@@ -23,7 +23,8 @@ export async function* reshapeTable(model: CheckedModel, table: SourceTable, run
     const context = contextOf(model, table, source);
     const unreadable = source.unreadable.map((record) => ({ ...record, columns: source.columns }));
     const batches: Iterable<ArrayBatch> = [{ ...source, rows: arraysOf(source.rows), unreadable }];
-    for (const batch of stages.reduce(through, batches)) yield withContext({ ...batch, isReshaped: true, context });
+    for (const batch of stages.reduce(through, batches))
+      yield withContext({ ...batch, isReshaped: true, context, skippedRows: undefined });
   }
 }
 

@@ -1,3 +1,4 @@
+import type { SourceRow } from "../contracts/rows.js";
 import { toText } from "../json.js";
 import type { CheckedModel } from "../model/model.js";
 import { columnNamed } from "../plan/reshaped-header.js";
@@ -14,11 +15,18 @@ export async function skipRows({ skip = [] }: CheckedModel, file: string): Promi
       if (column < 0 && !batch.growing) throw lacksColumn("skip", name, batch, file);
       return { column, pattern };
     });
-    const isKept = batch.rows.map(
-      (row) => !tests.some(({ column, pattern }) => pattern.testExact(toText(row[column]))),
-    );
-    const rows = batch.rows.filter((_row, index) => isKept[index]);
-    const positions = batch.positions.filter((_position, index) => isKept[index]);
-    return [{ ...batch, rows, positions, skipped: batch.rows.length - rows.length }];
+    const [rows, positions] = [[] as SourceRow[], [] as number[]];
+    const skippedRows: { position: number; row: SourceRow }[] = [];
+    for (const [index, row] of batch.rows.entries()) {
+      const position = batch.positions[index] ?? 0;
+      const matched = tests.flatMap(({ column, pattern }) => (pattern.testExact(toText(row[column])) ? column : []));
+      if (matched.length > 0) {
+        skippedRows.push({ position, row: row.map((value, column) => (matched.includes(column) ? null : value)) });
+      } else {
+        rows.push(row);
+        positions.push(position);
+      }
+    }
+    return [{ ...batch, rows, positions, skippedRows, skipped: skippedRows.length }];
   };
 }

@@ -6,6 +6,8 @@ import type { SourceBatch } from "../reading/row-batches.js";
 
 export interface ArrayBatch extends SourceBatch {
   readonly rows: readonly SourceRow[];
+  /** The rows that `skip` took out, less the cells that it matched. One of them may still name a group of rows. */
+  readonly skippedRows?: readonly { readonly position: number; readonly row: SourceRow }[];
 }
 
 /** One step of reshaping. It gets a table's batches in order, and gives at least one for each. */

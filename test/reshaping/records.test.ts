@@ -36,6 +36,17 @@ test("a value is filled down across batches, and a bad one is traced to the cell
   ]);
 });
 
+test("a skipped row still names its group, unless that name is why it is skipped", async () => {
+  const skip = [
+    { column: "id", matches: "|retired" },
+    { column: "street", matches: "Sum" },
+  ];
+  const fields = [{ name: "street", fill: "down" }, { name: "id" }];
+  const input = csv("street,id", "Oak,a", "Elm,retired", ",b", "Sum,x", ",c", "Pine,", ",d");
+  const { rows } = await through(input, { fields, skip }, { options: { "keep-rows": true } });
+  expect(rows.map(({ street }) => street)).toEqual(["Oak", "Elm", "Elm", "Pine"]);
+});
+
 test("nothing is filled down past a record that could not be read", async () => {
   const fields = [{ name: "street", fill: "down" }, { name: "id" }];
   const { rows, problems } = await through(csv("street,id", "Oak,1", "Pine,2,x,y", ",3", "Elm,4", ",5"), { fields });
