@@ -3,6 +3,7 @@ import type { Field } from "../model/model.js";
 import { listOf } from "../model/normalize.js";
 import { type ConvertContext, type DateOrder, ValueProblem } from "./converter.js";
 import { whyMismatched, whyUnreadable } from "./date-hints.js";
+import { isNumberFormat, type NumberFormat, readNumberDate, withDecimalPoint } from "./date-numbers.js";
 import { MAX_TEMPORAL_LENGTH, readDateTime, readYearMonth } from "./date-text.js";
 import { inexact, type Parser, wrongType } from "./parser.js";
 import { type Ambiguity, SpellingDetector } from "./spelling.js";
@@ -29,7 +30,7 @@ function formatsOf({ format = "default" }: Field): string[] {
   return listOf(format).map((pattern) => pattern.replace(/^fmt:/, ""));
 }
 
-/** The strptime patterns among the field's formats. */
+/** The strptime patterns and the formats of numbers among the field's formats. */
 export function patternsOf(field: Field): string[] {
   return formatsOf(field).filter((pattern) => !ANY_FORMAT.includes(pattern));
 }
@@ -38,12 +39,23 @@ function takesAnyFormat(field: Field): boolean {
   return formatsOf(field).some((format) => ANY_FORMAT.includes(format));
 }
 
-/** Reads a text by the first of the field's patterns that fits it. */
-function patternReader(field: Field, type: "date" | "time" | "datetime"): (text: string) => string | undefined {
-  const readers = patternsOf(field).map((pattern) => strptime(pattern, type, field.yearsFrom));
-  return (text) => {
+/** @param isTyped The text is that of a typed number, so its decimal mark is a point whatever the file's is. */
+type ReadFormat = (text: string, isTyped: boolean) => string | ValueProblem | undefined;
+
+function numberReader(format: NumberFormat, field: Field, { decimal }: ConvertContext): ReadFormat {
+  const takesAny = takesAnyFormat(field);
+  return (text, isTyped) => {
+    // 20260503 is that day, and not some seconds after 1970.
+    if (takesAny && text.length === 8 && readDateTime(text).dmy !== undefined) return undefined;
+    return readNumberDate((isTyped ? text : withDecimalPoint(text, decimal)) ?? "", format);
+  };
+}
+
+/** Reads a text by the first of the formats that fits it. */
+function firstFitting(readers: readonly ReadFormat[]): ReadFormat {
+  return (text, isTyped) => {
     for (const read of readers) {
-      const iso = read(text);
+      const iso = read(text, isTyped);
       if (iso !== undefined) return iso;
     }
     return undefined;
@@ -52,7 +64,7 @@ function patternReader(field: Field, type: "date" | "time" | "datetime"): (text:
 
 /** Reads text to an ISO date, with a time if it has one. */
 interface DateReader extends Pick<Parser, "spelling"> {
-  read(text: string): string | ValueProblem;
+  read(text: string, isTyped: boolean): string | ValueProblem;
 }
 
 function statedOrderReader(order: DateOrder, noun: string): DateReader {
@@ -81,26 +93,36 @@ function dateReader(field: Field, context: ConvertContext, type: "date" | "datet
   const any = stated === undefined ? detectedOrderReader(noun) : statedOrderReader(stated, noun);
   const patterns = patternsOf(field);
   if (patterns.length === 0) return any;
-  const read = patternReader(field, type);
-  if (takesAnyFormat(field)) return { ...any, read: (text) => read(text) ?? any.read(text) };
-  return { read: (text) => read(text) ?? whyMismatched(text, noun, patterns, stated) };
+  const read = firstFitting(
+    patterns.map((format) =>
+      isNumberFormat(format) ? numberReader(format, field, context) : strptime(format, type, field.yearsFrom),
+    ),
+  );
+  if (takesAnyFormat(field)) return { ...any, read: (text, isTyped) => read(text, isTyped) ?? any.read(text, isTyped) };
+  return { read: (text, isTyped) => read(text, isTyped) ?? whyMismatched(text, noun, patterns, stated) };
 }
 
 function readValue(value: Value, reader: DateReader): string | ValueProblem {
   const stored = storedText(value);
   if (stored !== undefined) return readDateTime(stored).dmy ?? wrongType("is not a date from the years 1 to 9999");
-  return reader.read(scalarText(value) ?? "");
+  return reader.read(scalarText(value) ?? "", typeof value !== "string");
+}
+
+function isNumeral(value: Value): boolean {
+  return /^-?[\d.,]+$/.test(scalarText(value) ?? "");
 }
 
 export function dateParser(field: Field, context: ConvertContext): Parser {
   const reader = dateReader(field, context, "date");
+  const countsFromEpoch = patternsOf(field).some((format) => format.startsWith("epoch-"));
   return {
     spelling: reader.spelling,
     parse(value: Value): Cell | ValueProblem {
       const iso = readValue(value, reader);
       if (iso instanceof ValueProblem || iso.length === 10) return iso;
-      // Midnight in UTC is how JavaScript holds a date: new Date("2026-05-03").
-      return iso.endsWith(value instanceof Date ? `${MIDNIGHT}Z` : MIDNIGHT) ? iso.slice(0, 10) : HAS_TIME;
+      // Midnight in UTC is how JavaScript holds a date, as in new Date("2026-05-03"), and so does a count from 1970.
+      const isInstant = value instanceof Date || (countsFromEpoch && iso.endsWith("Z") && isNumeral(value));
+      return iso.endsWith(isInstant ? `${MIDNIGHT}Z` : MIDNIGHT) ? iso.slice(0, 10) : HAS_TIME;
     },
   };
 }
@@ -121,8 +143,9 @@ export function datetimeParser(field: Field, context: ConvertContext): Parser {
 
 export function timeParser(field: Field): Parser {
   const takesAny = takesAnyFormat(field);
-  const readPattern = patternReader(field, "time");
-  const read = (text: string): string | undefined => readPattern(text) ?? (takesAny ? readTime(text) : undefined);
+  const readPattern = firstFitting(patternsOf(field).map((pattern) => strptime(pattern, "time")));
+  const read = (text: string): ReturnType<ReadFormat> =>
+    readPattern(text, false) ?? (takesAny ? readTime(text) : undefined);
   const format = takesAny ? "" : ` in the format ${patternsOf(field).join(" or ")}`;
   const notATime = wrongType(`is not a valid time of day${format}`);
   return {
@@ -130,7 +153,7 @@ export function timeParser(field: Field): Parser {
       const text = scalarText(value);
       if (text === undefined || text.length > MAX_TEMPORAL_LENGTH) return notATime;
       const time = value instanceof TemporalValue ? readTime(text) : read(text);
-      return time === undefined || time.startsWith("24") ? notATime : time;
+      return typeof time !== "string" || time.startsWith("24") ? notATime : time;
     },
   };
 }

@@ -2,6 +2,7 @@ import type { ColumnType } from "../contracts/table.js";
 import type { Value } from "../contracts/values.js";
 import { compileConstraints, patternConstraint, schemaConstraint } from "../convert/constraints.js";
 import { ValueProblem } from "../convert/converter.js";
+import { isNumberFormat, NUMBER_FORMATS } from "../convert/date-numbers.js";
 import { patternsOf } from "../convert/dates.js";
 import { BOUNDS, boundOf, choicesOf, isCell, modelCell } from "../convert/model-values.js";
 import { comparisonOf, membership } from "../convert/order.js";
@@ -62,7 +63,7 @@ function checkFormat(field: Field, fail: Fail): void {
   const known = ["default", ...(FORMATS[type] ?? [])];
   if (type === "date" || type === "time" || type === "datetime") {
     for (const pattern of patternsOf(field)) {
-      const reason = strptimeProblem(pattern, type);
+      const reason = temporalFormatProblem(pattern, type);
       if (reason) fail(["format"], `the format "${pattern}" ${reason}`);
     }
   } else if (typeof format !== "string") {
@@ -71,6 +72,13 @@ function checkFormat(field: Field, fail: Fail): void {
     const choices = `${known.join(", ")}.${didYouMean(format, known)}`;
     fail(["format"], `the type ${type} has no format "${format}", only ${choices}`);
   }
+}
+
+function temporalFormatProblem(format: string, type: "date" | "time" | "datetime"): string | undefined {
+  if (isNumberFormat(format)) return type === "time" ? "is for the types date and datetime" : undefined;
+  const reason = strptimeProblem(format, type);
+  const mayMeanNumber = reason && type !== "time" && (format === "%s" || !format.includes("%"));
+  return mayMeanNumber ? `${reason}. The formats of numbers are ${NUMBER_FORMATS.join(", ")}` : reason;
 }
 
 function checkSpelling(field: Field, fail: Fail): void {
