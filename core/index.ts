@@ -39,6 +39,7 @@ export { emptyRow, indexesIn, isSparse } from "./reading/sparse-rows.js";
 export { isSecretName } from "./redact.js";
 export { escapeRegExp } from "./regexp.js";
 export { assertHasMode, type Registry, storeFor } from "./registry.js";
+export { readExtended } from "./resolve/extend.js";
 export { resolveModel } from "./resolve/resolve.js";
 export { TEXT_OPTIONS } from "./text/nul-tail.js";
 export { isRoutine, WARNING_CODES } from "./warning-codes.js";

@@ -16,6 +16,7 @@ import type { Settings } from "./settings.js";
 const MOST_FAILURES = { crashed: 3, failed: 6 };
 /** A file is not to blame for restarts. But so many in a row, all during one file, are the system ending what it loads. */
 const MOST_KILLS = 25;
+const AWAITS: Partial<Record<Outcome["kind"], Progress["awaits"]>> = { unfinished: "file", misfit: "route" };
 const KILLED: Problem = { code: "load-killed", message: "the load was killed" };
 const UNSTEADY: Problem = { code: "source-changed", message: "it seems to change while it is read, yet is as it was" };
 
@@ -32,8 +33,8 @@ export interface DeliveryContext {
 /** Why a file must wait, with those behind it. */
 export interface Obstacle {
   readonly problem: Problem;
-  /** The whole target is affected, and not the file's table alone. */
-  readonly passing: boolean;
+  /** Whose files must wait. */
+  readonly scope: "target" | "lane" | "sender";
 }
 
 /** Takes a delivery on from wherever it was left, until it is filed, found changed, or must wait. It never throws. */
@@ -48,9 +49,17 @@ export async function deliver(
     return next;
   } catch (error) {
     if (context.signal.aborted) return undefined;
-    const passing = error instanceof StoreError && error.passing;
-    return { problem: concealedProblemOf(error, context.settings.routes[destination.route]), passing };
+    const scope = error instanceof StoreError && error.passing ? "target" : "lane";
+    return { problem: concealedProblemOf(error, context.settings.routes[destination.route]), scope };
   }
+}
+
+/** An unfinished file holds up no other: the inbox leaves it alone until it changes. */
+function obstacleOf(outcome: Outcome & { readonly problem: Problem }): Obstacle | undefined {
+  const { kind, problem } = outcome;
+  if (kind === "unfinished") return undefined;
+  if (kind === "misfit") return { problem, scope: "sender" };
+  return { problem, scope: outcome.kind === "hindered" && outcome.passing ? "target" : "lane" };
 }
 
 class Attempt {
@@ -82,7 +91,7 @@ class Attempt {
 
     await loader.start();
     // Counted beforehand, since a kill leaves no time to count it.
-    this.#save({ kills: kills + 1 });
+    this.#save({ kills: kills + 1, ...(this.#progress.awaits === "file" && { awaits: undefined }) });
     let failure: unknown;
     const permit = (newIntent: Intent | undefined): boolean => {
       try {
@@ -131,12 +140,12 @@ class Attempt {
     const { kind, problem } = outcome;
     const isFailure = kind === "crashed" || kind === "failed";
     const faults = this.#progress.faults + Number(isFailure);
-    this.#save({ faults, trouble: problem, ...(kind !== "killed" && { kills: 0 }) });
+    this.#save({ faults, trouble: problem, awaits: AWAITS[kind], ...(kind !== "killed" && { kills: 0 }) });
     if (isFailure && faults >= MOST_FAILURES[kind] && !(hasDied && intent && !intent.commit)) {
       const committed = await this.#committedResult(intent);
       return committed ? this.#file(committed) : this.#refuse(keptFailing(problem, faults, this.delivery.name));
     }
-    if (!hasDied) return { problem, passing: outcome.kind === "hindered" && outcome.passing };
+    if (!hasDied) return obstacleOf(outcome);
     this.context.emit({ type: "retrying", file: this.delivery.name, code: problem.code, message: problem.message });
     return "again";
   }

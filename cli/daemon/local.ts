@@ -7,6 +7,7 @@ import { loaderFor } from "./loader/choose.js";
 import type { Loader } from "./loader/loader.js";
 import { backOff } from "./problems.js";
 import type { Destination } from "./routes.js";
+import { Turns } from "./turns.js";
 
 interface Hold {
   readonly problem: Problem;
@@ -21,7 +22,7 @@ export class LocalDispatcher implements Dispatcher {
   readonly #loaders = new Map<string, Loader>();
   readonly #running = new Map<string, Promise<void>>();
   readonly #loading = new Set<string>();
-  /** By target or by lane. */
+  /** By target, by lane or by sender. */
   readonly #holds = new Map<string, Hold>();
   #dispatchedAt = 0;
 
@@ -35,7 +36,7 @@ export class LocalDispatcher implements Dispatcher {
   async dispatch(): Promise<void> {
     this.#dispatchedAt = performance.now();
     const ready = [...this.inbox.files()].flatMap(({ state, destination }) => (state === "ready" && destination) || []);
-    const inUse = new Set(ready.flatMap(({ target, lane }) => [target, lane]));
+    const inUse = new Set(ready.flatMap(({ target, lane, sender }) => [target, lane, sender]));
     for (const key of this.#holds.keys()) if (!inUse.has(key)) this.#holds.delete(key);
     for (const target of new Set(ready.map((destination) => destination.target))) {
       if (this.#running.has(target) || !this.#next(target)) continue;
@@ -81,40 +82,36 @@ export class LocalDispatcher implements Dispatcher {
       const obstacle = await deliver({ ...this.context, loader }, delivery, destination);
       this.#loading.delete(id);
       const failures = (this.#holdOn(destination)?.failures ?? 0) + 1;
-      this.#holds.delete(target);
-      this.#holds.delete(destination.lane);
+      for (const key of [target, destination.lane, destination.sender]) this.#holds.delete(key);
       const wasRolledBack = this.context.signal.aborted && isUnchanged(this.context.root, delivery);
       if (obstacle) this.#hold(file, obstacle, failures);
       else if (!wasRolledBack) this.inbox.forget(file);
     }
   }
 
-  /** The earliest file that is ready, and has no file of its table before it. */
+  /** The earliest file that is ready, and has no file before it that it must wait for. */
   #next(target: string): Routed | undefined {
     if (this.context.signal.aborted || !this.context.isEntitled()) return undefined;
     const now = performance.now();
     const isHeld = (key: string): boolean => (this.#holds.get(key)?.until ?? 0) > now;
-    const blocked = new Set<string>();
+    const turns = new Turns();
     for (const file of isHeld(target) ? [] : this.inbox.files()) {
       const { state, destination } = file;
-      if (destination?.target !== target || blocked.has(destination.lane)) continue;
-      if (state === "settling" || isHeld(destination.lane)) blocked.add(destination.lane);
+      if (destination?.target !== target || turns.mustWait(destination)) continue;
+      if (state === "settling" || isHeld(destination.lane)) turns.holdTable(destination);
+      else if (isHeld(destination.sender)) turns.holdSender(destination);
       else if (state === "ready") return { ...file, destination };
     }
     return undefined;
   }
 
-  #holdOn({ target, lane }: Destination): Hold | undefined {
-    return this.#holds.get(target) ?? this.#holds.get(lane);
+  #holdOn({ target, lane, sender }: Destination): Hold | undefined {
+    return this.#holds.get(target) ?? this.#holds.get(lane) ?? this.#holds.get(sender);
   }
 
-  #hold({ delivery, destination }: Routed, { problem, passing }: Obstacle, failures: number): void {
+  #hold({ delivery, destination }: Routed, { problem, scope }: Obstacle, failures: number): void {
     const pause = this.once && failures >= TRIES_IN_ONE_RUN ? Number.POSITIVE_INFINITY : backOff(failures);
-    this.#holds.set(passing ? destination.target : destination.lane, {
-      problem,
-      failures,
-      until: performance.now() + pause,
-    });
+    this.#holds.set(destination[scope], { problem, failures, until: performance.now() + pause });
     this.context.emit({ type: "retrying", file: delivery.name, code: problem.code, message: problem.message });
   }
 }

@@ -1,6 +1,15 @@
-import { posix } from "node:path";
+import { posix, resolve } from "node:path";
 import picomatch from "picomatch";
-import { assertHasMode, check, type Registry, type Route, resolveModel, storeFor, UsageError } from "#library";
+import {
+  assertHasMode,
+  check,
+  type Registry,
+  type Route,
+  readExtended,
+  resolveModel,
+  storeFor,
+  UsageError,
+} from "#library";
 import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 
@@ -17,6 +26,9 @@ export interface Destination {
   readonly isNamedByFile: boolean;
   /** The same for all the files of one table, which load in order. */
   readonly lane: string;
+  /** The same for the files of one table that come by one route. */
+  readonly sender: string;
+  readonly replaces: boolean;
 }
 
 export type Router = (name: string) => Destination | undefined;
@@ -28,19 +40,39 @@ export async function checkRoutes({ routes, registry }: Settings): Promise<Route
     assertNotPipe(route);
     await checkOptions(route, registry);
     assertHasMode(storeFor(registry, route.to), route.mode ?? "append", route.recreate);
-    const named = route.table ?? (route.model === undefined ? undefined : (await resolveModel(route.model)).name);
-    const matches = matcherOf([route.match ?? "**"].flat());
+    const named = await tableOf(route);
+    const matches = matcherOf(route);
+    const replaces = route.mode === "replace";
     const target = withoutSecrets(route.to);
     routers.push((name) => {
-      if (!matches(name)) return undefined;
-      const table = named ?? posix.parse(name.replace(/\.gz$/i, "")).name;
-      return { route: index, target, table, isNamedByFile: !named, lane: `${target}\n${table.toLowerCase()}` };
+      if (!matches([name])) return undefined;
+      const table = named ?? tableNamedAfter(name);
+      const lane = `${target}\n${table.toLowerCase()}`;
+      return { route: index, target, table, isNamedByFile: !named, lane, sender: `${lane}\n${index}`, replaces };
     });
   }
   return (name) => routers.map((router) => router(name)).find(Boolean);
 }
 
-function matcherOf(globs: readonly string[]): (name: string) => boolean {
+/** The table that a route or its model names. Without one, each file has a table of its own. */
+export async function tableOf({ table, model }: Partial<Route>): Promise<string | undefined> {
+  return table ?? (model === undefined ? undefined : (await resolveModel(model)).name);
+}
+
+export function tableNamedAfter(file: string): string {
+  return posix.parse(file.replace(/\.gz$/i, "")).name;
+}
+
+/** The files of the models that the routes' models extend. */
+export async function baseModelFiles({ routes }: Settings): Promise<string[]> {
+  const files: string[] = [];
+  for (const { model } of routes) if (model !== undefined) files.push(...((await readExtended(model)).bases ?? []));
+  return files.map((file) => resolve(file));
+}
+
+/** Tells whether a route takes a file, given each name that the file may have within the watched folder. */
+export function matcherOf({ match = "**" }: Route): (names: readonly string[]) => boolean {
+  const globs = [match].flat();
   const compile = (list: readonly string[]): ((name: string) => boolean) => {
     const atAnyDepth = list.map((glob) => (glob.includes("/") ? glob : `**/${glob}`).normalize());
     // Without the flag, a wildcard would not match a line break in a name.
@@ -49,7 +81,8 @@ function matcherOf(globs: readonly string[]): (name: string) => boolean {
   const wanted = globs.filter((glob) => !glob.startsWith("!"));
   const isWanted = compile(wanted.length > 0 ? wanted : ["**"]);
   const isExcluded = compile(globs.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1)));
-  return (name) => isWanted(name.normalize()) && !isExcluded(name.normalize());
+  return (names) =>
+    names.some((name) => isWanted(name.normalize())) && !names.some((name) => isExcluded(name.normalize()));
 }
 
 /** A closed pipe is no error to a load, so files would go to done/ with their rows nowhere. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Problem } from "#library";
 import { Alarm, ringOnEvents } from "./alarm.js";
+import { compareModels } from "./compare-models.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { Inbox } from "./folder/inbox.js";
 import { openFolder } from "./folder/layout.js";
@@ -8,7 +9,7 @@ import { Lease } from "./folder/lease.js";
 import { LocalDispatcher } from "./local.js";
 import type { Emit, WatchEvent, WatchOptions, WatchSummary } from "./options.js";
 import { concealedProblemOf } from "./problems.js";
-import { checkRoutes, type Router } from "./routes.js";
+import { baseModelFiles, checkRoutes, type Router } from "./routes.js";
 import { recipeOf, type Settings, settingsFrom, validWatchOptions } from "./settings.js";
 import type { Line, Subject } from "./status/page.js";
 import type { StatusServer } from "./status/server.js";
@@ -24,8 +25,10 @@ export async function watch(folder: string, given: WatchOptions): Promise<WatchS
   // Unless told to, a single run does not wait for what may never come.
   const settings = await settingsFrom(recipeOf(options), options.once ? { sidecarWait: 0 } : {});
   const router = await checkRoutes(settings);
+  for (const problem of await compareModels(settings)) options.onEvent?.({ type: "trouble", ...problem });
+  const ownFiles = [...settings.ownFiles, ...(await baseModelFiles(settings))];
   const root = openFolder(folder);
-  return new Watcher(root, settings, router, options).run();
+  return new Watcher(root, { ...settings, ownFiles }, router, options).run();
 }
 
 class Watcher implements Subject {

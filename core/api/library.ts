@@ -13,6 +13,7 @@ import { check, load } from "./load.js";
 import { type Records, read } from "./read.js";
 
 export type { LoadHooks } from "../load/target.js";
+export { plannedSchema } from "./schema.js";
 export { load as loadWithHooks };
 
 type WithModel<Model> = ReadOptions & Pick<CheckOptions, "onDuplicate"> & { readonly model: Model };

@@ -83,8 +83,9 @@ async function transact(
 
   await run.warningsHandled();
   run.signal.throwIfAborted();
-  await target.commit(ledgerEntries(hashes, target, plan.model, tally));
-  return withHint(tally.result("loaded", table, rejectsPath), rerunHint(target, run));
+  const result = tally.result("loaded", table, rejectsPath);
+  await target.commit(ledgerEntries(hashes, target, plan.model, tally), result);
+  return withHint(result, rerunHint(target, run));
 }
 
 function withHint(result: LoadResult, hint: string | undefined): LoadResult {

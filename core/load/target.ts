@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { beginTransaction } from "../contracts/define-store.js";
+import type { LoadResult } from "../contracts/result.js";
 import type {
   LedgerEntry,
   LoadPlan,
@@ -22,8 +23,8 @@ export interface LoadHooks {
   duringStoreCall?<Result>(call: Promise<Result>): Promise<Result>;
   /** Comes before the first row is sent to a store that keeps no ledger. */
   beforeUnrecordedWrite?(): Promise<void>;
-  /** Comes while the table is locked. */
-  beforeCommit?(entries: readonly LedgerEntry[]): Promise<void>;
+  /** Comes while the table is locked, with the result that the load has if its commit goes through. */
+  beforeCommit?(entries: readonly LedgerEntry[], result: LoadResult): Promise<void>;
 }
 
 /** Gives a code to whatever a store throws without one, and keeps passwords out of it. */
@@ -106,8 +107,8 @@ export class Target {
     return this.call(async () => this.#transaction?.validate?.());
   }
 
-  async commit(entries: readonly LedgerEntry[]): Promise<void> {
-    await this.hooks.beforeCommit?.(entries);
+  async commit(entries: readonly LedgerEntry[], result: LoadResult): Promise<void> {
+    await this.hooks.beforeCommit?.(entries, result);
     await this.call(async () => this.#transaction?.commit(entries));
     this.#transaction = undefined;
   }

@@ -49,6 +49,7 @@ export async function readExtended(
   const isListed = rest.fields === undefined || rest.fields === null || Array.isArray(rest.fields);
   return {
     file,
+    bases: [base.file ?? [], base.bases ?? []].flat(),
     content: { ...merge(base.content, rest), ...(isListed && { fields }) },
     placeOf(path): ReturnType<NonNullable<ModelFile["placeOf"]>> {
       const ownPath = pathInHeir(path, base.content as Mapping, rest, fields);

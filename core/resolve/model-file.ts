@@ -9,6 +9,8 @@ import { redact } from "../redact.js";
 /** A model that has not been checked yet. */
 export interface ModelFile extends Origin {
   readonly content: unknown;
+  /** The files of the models that it extends, the nearest first. */
+  readonly bases?: readonly string[];
 }
 
 export async function readModelFile(location: string | URL): Promise<ModelFile> {

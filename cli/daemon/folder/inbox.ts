@@ -1,7 +1,7 @@
 import type { Emit } from "../options.js";
 import type { Destination, Router } from "../routes.js";
 import type { Settings } from "../settings.js";
-import { type Delivery, idOf } from "./delivery.js";
+import { type Delivery, idOf, isUnchanged } from "./delivery.js";
 import { type Group, group } from "./group.js";
 import { Journal, type Progress } from "./journal.js";
 import { ownNames } from "./own-files.js";
@@ -16,6 +16,8 @@ export interface Waiting {
   /** `gathering` may soon be whole, and `left` waits for somebody to do something. Neither holds up another file. */
   readonly state: "gathering" | "settling" | "ready" | "left";
   readonly reason: string | undefined;
+  /** Its last attempt found that its route does not fit the table. */
+  readonly isMisfit?: boolean;
   /** When it was first found as it is, by `performance.now()`: a share's own clock may be anything. */
   readonly since: number;
 }
@@ -28,6 +30,8 @@ export class Inbox {
   /** What has been dealt with since the last look began, which that look may still have seen. */
   #justGone: Delivery[] = [];
   readonly #ownNames: ReadonlySet<string>;
+  /** The attempts that an earlier daemon made, perhaps with other options. */
+  #earlierAttempts: ReadonlySet<string> | undefined;
 
   constructor(
     readonly root: string,
@@ -56,6 +60,7 @@ export class Inbox {
     const found = await scan(this.root, this.skips);
     // Read second: a set that is found half moved then has its journal still, or is by now gone altogether.
     const begun = Journal.unfinished(this.root);
+    this.#earlierAttempts ??= new Set(begun.map(({ owner }) => owner));
     const known = [...begun.map(({ delivery }) => delivery), ...this.#justGone];
     const claimed = new Set(known.flatMap(({ members }) => members.map(({ name, stamp }) => name + stamp)));
     const free = found.filter(({ name, stamp }) => !claimed.has(name + stamp));
@@ -71,11 +76,12 @@ export class Inbox {
     this.#waiting = new Map(all.map((waiting) => [waiting.id, waiting]));
   }
 
-  #resume({ delivery, trouble }: Progress): Waiting {
+  #resume({ delivery, trouble, awaits, owner }: Progress): Waiting {
     const destination = this.router(delivery.name);
     const known = { id: idOf(delivery), delivery, destination, since: 0 };
     if (!destination) return { ...known, state: "left", reason: "no route takes it" };
-    return { ...known, state: "ready", reason: trouble?.message };
+    const isUnfinished = awaits === "file" && !this.#earlierAttempts?.has(owner) && isUnchanged(this.root, delivery);
+    return { ...known, state: isUnfinished ? "left" : "ready", reason: trouble?.message, isMisfit: awaits === "route" };
   }
 
   #judge({ delivery, obstacle, isMarkedReady, mayBeSidecar }: Group, began: number): Waiting {

@@ -20,6 +20,8 @@ export interface Progress {
   readonly faults: number;
   /** Why the last attempt left the file waiting. */
   readonly trouble?: Problem;
+  /** What must change before another attempt can do better, if that is known. */
+  readonly awaits?: "file" | "route";
 }
 
 /** Written just before rows can land. Finding one means that they may have. */

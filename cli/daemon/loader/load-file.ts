@@ -20,13 +20,10 @@ import { conceal } from "../secrets.js";
 import type { Settings } from "../settings.js";
 import type { Outcome, Task } from "./loader.js";
 
-const MOST_ERRORS = 1000;
-
 /** One attempt at one file, in whichever process does the loading. */
 export class FileLoad {
   readonly #options: LoadOptions;
   readonly #warnings: Problem[] = [];
-  readonly #errors: Problem[] = [];
   readonly #report = new Report();
   readonly #storeCalls = { open: 0, answered: 0 };
   #hasMoved = false;
@@ -54,18 +51,14 @@ export class FileLoad {
       duringStoreCall: (call) => this.#during(call),
       // To upsert or replace a second time does no harm.
       beforeUnrecordedWrite: () => this.#ask((this.#options.mode ?? "append") === "append" ? {} : undefined),
-      beforeCommit: (entries) => this.#ask(this.#intentOf(entries)),
+      beforeCommit: (entries, result) => this.#ask(this.#intentOf(entries, result)),
     };
     const options: LoadOptions = {
       ...this.#options,
       rejects: this.task.rejects,
       onWarning: (warning) => this.#warnings.push(warning),
       onRows: (rows, columns) => this.#report.onRows(rows, columns),
-      onReject: (rejection) => {
-        this.#report.onReject(rejection);
-        const room = MOST_ERRORS - this.#errors.length;
-        this.#errors.push(...rejection.problems.slice(0, room).map(({ column: _column, ...problem }) => problem));
-      },
+      onReject: (rejection) => this.#report.onReject(rejection),
       onProgress: () => {
         this.#hasMoved = true;
       },
@@ -94,16 +87,8 @@ export class FileLoad {
     if (!(await this.permit(intent))) throw new DataError("source-changed", "the load was called off");
   }
 
-  /** The result that the load will have if its commit goes through. */
-  #intentOf(entries: readonly LedgerEntry[]): Intent | undefined {
-    if (!entries[0]) return undefined;
-    const { loadId, table } = entries[0];
-    const sum = (count: "read" | "loaded" | "rejected" | "skipped"): number =>
-      entries.reduce((total, entry) => total + entry[count], 0);
-    const counts = { read: sum("read"), loaded: sum("loaded"), rejected: sum("rejected"), skipped: sum("skipped") };
-    const problems = { warnings: this.#warnings, errors: this.#errors };
-    const result: LoadResult = { status: "loaded", table, ...counts, duplicates: counts.skipped, ...problems };
-    return { commit: { loadId, result: this.#plain(result) } };
+  #intentOf([entry]: readonly LedgerEntry[], result: LoadResult): Intent | undefined {
+    return entry && { commit: { loadId: entry.loadId, result: this.#plain(result) } };
   }
 
   /** The outcome of an error for which the file is not, or not surely, to blame. */
@@ -115,12 +100,13 @@ export class FileLoad {
       return error.passing && mode !== "append" ? { kind: "hindered", problem, passing: true } : undefined;
     }
     if (signal?.aborted || problem.code === "source-changed") return { kind: "rolled-back" };
+    if (problem.code === "unfinished-file") return { kind: "unfinished", problem };
     if (error instanceof StoreError) {
       const mayBeFile = !error.passing && error.code === "store-failed" && this.#storeCalls.answered > 0;
       return mayBeFile ? { kind: "failed", problem } : { kind: "hindered", problem, passing: error.passing };
     }
     const isOfSetup = error instanceof UsageError && (await this.#comesWithoutFile(error));
-    return isOfSetup ? { kind: "hindered", problem, passing: false } : undefined;
+    return isOfSetup ? { kind: "misfit", problem } : undefined;
   }
 
   /** A missing sheet and a table that does not fit are both usage errors. Only the second comes with no file too. */

@@ -22,6 +22,10 @@ export type Outcome =
   | { readonly kind: "rolled-back" }
   /** The file is not to blame. If it is `passing`, the whole target is affected. */
   | { readonly kind: "hindered"; readonly problem: Problem; readonly passing: boolean }
+  /** The route's model or options are wrong, or do not fit the table. Other routes may well load. */
+  | { readonly kind: "misfit"; readonly problem: Problem }
+  /** The file has its full size but not yet its content, as a copy that reserves its room first. */
+  | { readonly kind: "unfinished"; readonly problem: Problem }
   /** The store or the reader broke off, for a reason that may lie in the file. */
   | { readonly kind: "failed"; readonly problem: Problem }
   /** The loading process ended: by itself if it `crashed`, or from outside if it was `killed`. */

@@ -6,6 +6,7 @@ import type { Inbox, Waiting } from "../folder/inbox.js";
 import { FORMAT_VERSION } from "../folder/layout.js";
 import { backOff } from "../problems.js";
 import { withoutSecrets } from "../secrets.js";
+import { Turns } from "../turns.js";
 import { connect, QUEUE_NAME, type QueueKit, queueProblem } from "./connection.js";
 import { type FileJob, type Instructions, instructionsOf } from "./job.js";
 
@@ -95,13 +96,15 @@ export class QueueDispatcher implements Dispatcher {
   #dueFiles(): Waiting[] {
     const overwriting = this.context.settings.routes.filter(({ mode = "append" }) => mode !== "append");
     const orderedTargets = new Set(overwriting.map(({ to }) => withoutSecrets(to)));
-    const blocked = new Set<string>();
+    const turns = new Turns();
     this.#isHoldingBack = false;
-    return [...this.inbox.files()].filter(({ state, destination }) => {
+    return [...this.inbox.files()].filter(({ state, destination, isMisfit }) => {
       if (!destination || (state !== "ready" && state !== "settling")) return false;
-      const isBehind = blocked.has(destination.lane);
+      const isBehind = turns.mustWait(destination);
       this.#isHoldingBack ||= isBehind;
-      if (state === "settling" || orderedTargets.has(destination.target)) blocked.add(destination.lane);
+      const isOrdered = orderedTargets.has(destination.target);
+      if (isOrdered && isMisfit) turns.holdSender(destination);
+      else if (!isBehind && (isOrdered || state === "settling")) turns.holdTable(destination);
       return state === "ready" && !isBehind;
     });
   }
