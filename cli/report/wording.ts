@@ -14,7 +14,11 @@ const WORDINGS: readonly (readonly [codes: string, title: string, advice?: strin
   ["not-allowed", "A value is not one of the choices", "Use one of the choices, spelled just as it is listed."],
   ["pattern-mismatch schema-mismatch", "A value is not in the agreed form", "Compare it with a row that is good."],
   ["duplicate-key", "A value appears twice", "Each row needs its own. Correct one of the rows, or remove the copy."],
-  ["foreign-key", "A value refers to something unknown", "Check its spelling, or ask for it to be added."],
+  [
+    "foreign-key lookup-not-found",
+    "A value refers to something unknown",
+    "Check its spelling, or ask for it to be added.",
+  ],
   ["check-failed", "A row breaks a rule", "Look at the row's cells together."],
   ["conflicting-columns", "Two columns disagree", "Keep the value in one of them."],
   ["transform-failed", "A value could not be processed", "Compare it with a row that is good."],

@@ -1,7 +1,7 @@
 import type { PackedRows } from "./packed-rows.js";
 import type { PluginContext, PluginDescriptor } from "./plugin.js";
 import type { Column, ExistingTable, ForeignKey, TableSchema } from "./table.js";
-import type { Cell } from "./values.js";
+import type { Cell, Value } from "./values.js";
 
 export type Mode = "append" | "replace" | "upsert";
 
@@ -75,6 +75,27 @@ export interface Refusal {
   readonly column?: string;
 }
 
+/** A field's `lookup`: the value of the column `take` in the row of `table` whose column `match` equals a key. */
+export interface LookupRequest {
+  readonly table: string;
+  readonly match: string;
+  readonly take: string;
+}
+
+/** The rows that have one key. */
+export interface LookupMatch {
+  readonly count: number;
+  /** What the row holds, if there is just one. It loses no digit: a number or a date may be its plain or ISO text. */
+  readonly value: Value;
+}
+
+export interface TableLookup {
+  /** The column that is searched. Keys are cells of its type. */
+  readonly match: Column;
+  /** A match for each key, in order, as the load's transaction sees the table. */
+  find(keys: readonly NonNullable<Cell>[]): Promise<readonly LookupMatch[]>;
+}
+
 /** Writes one table within a transaction. `prepare` comes at most once, and then `write` for each batch. */
 export interface TableWriter {
   /** The table as it is now, or undefined if there is none. */
@@ -83,6 +104,8 @@ export interface TableWriter {
   findLoad?(contentHash: string): Promise<LedgerEntry | undefined>;
   /** For each key, whether `table` has a row with these values. Without this, foreign keys cannot be checked. */
   hasKeys?(table: string, columns: readonly string[], keys: readonly (readonly Cell[])[]): Promise<boolean[]>;
+  /** Throws if the table or a column is not there. Without this, a model that has a `lookup` is refused. */
+  openTableLookup?(request: LookupRequest): Promise<TableLookup>;
   /** Creates the table or adds columns to it, and in a replace empties it; none of which shows before the commit. */
   prepare(plan: LoadPlan): Promise<void>;
   /** Writes every row that it does not refuse. A value that would be cut, rounded or changed is refused. */

@@ -35,6 +35,11 @@ export function patternsOf(field: Field): string[] {
   return formatsOf(field).filter((pattern) => !ANY_FORMAT.includes(pattern));
 }
 
+/** Whether the field has a format that only dates and times can have. */
+export function hasDateFormat(field: Field): boolean {
+  return formatsOf(field).some((format) => format.includes("%") || isNumberFormat(format));
+}
+
 function takesAnyFormat(field: Field): boolean {
   return formatsOf(field).some((format) => ANY_FORMAT.includes(format));
 }

@@ -1,5 +1,7 @@
 import type { Rejection } from "../contracts/result.js";
+import type { LookupRequest, TableLookup } from "../contracts/store.js";
 import type { Plan } from "../plan/plan.js";
+import type { Lookup } from "../plan/row-plan.js";
 import type { SourceTable } from "../reading/source-table.js";
 import { checkRows } from "../rows/check-rows.js";
 import type { CheckedBatch } from "../rows/checked-batch.js";
@@ -29,7 +31,7 @@ export async function* runPipeline(
 ): AsyncGenerator<{ batch: CheckedBatch; rejections: readonly Rejection[] }> {
   const { onReject, onProgress } = plan.run.options;
   const hasKeys = target && keyFinder(plan, target);
-  const checked = checkRows(plan, hasKeys);
+  const checked = checkRows(plan, hasKeys, await lookupsOf(plan, target));
   const decided = plan.spoolsRows
     ? (await import("./spooled.js")).spoolRows(plan, checked, { target, hasKeys }, needsCells)
     : streamRows(plan, checked, target, needsCells);
@@ -47,6 +49,17 @@ export async function* runPipeline(
     yield { batch, rejections };
   }
   if (last && last.source.fraction !== 1) await reportProgress(last.table, 1);
+}
+
+async function lookupsOf(plan: Plan, target: Target | undefined): Promise<ReadonlyMap<string, Lookup>> {
+  if (!plan.model.fields.some(({ lookup }) => lookup)) return new Map();
+  const { openLookups } = await import("../rows/lookups.js");
+  const open = target?.writer.openTableLookup?.bind(target.writer);
+  if (!target || !open) return openLookups(plan, undefined);
+  return openLookups(plan, async (request: LookupRequest): Promise<TableLookup> => {
+    const lookup = await target.call(() => open(request));
+    return { match: lookup.match, find: (keys) => target.call(() => lookup.find(keys)) };
+  });
 }
 
 function keyFinder({ columns }: Plan, target: Target): HasKeys | undefined {

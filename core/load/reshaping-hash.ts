@@ -13,7 +13,7 @@ import type { SourceTable } from "../reading/source-table.js";
 export function withReshaping(hash: string, table: SourceTable, model: CheckedModel | undefined, run: LoadRun): string {
   const constants = Object.entries(run.options.set ?? {}).map(([name, value]) => ({ name, value }));
   const ofFields = (model?.fields ?? constants).flatMap((field: Partial<CheckedModel["fields"][number]>) => {
-    const { name, value, fill, extract, map, compute, from = [] } = field;
+    const { name, value, fill, extract, map, lookup, compute, from = [] } = field;
     const context = from.filter(isContextName).map((key) => (/^\$file$/i.test(key) ? basename(table.file) : key));
     const entries = map && Object.entries(map).map((entry) => entry.map(toText));
     const keys = {
@@ -21,6 +21,7 @@ export function withReshaping(hash: string, table: SourceTable, model: CheckedMo
       fill,
       extract,
       map: entries?.sort(),
+      lookup: lookup && [lookup.table, lookup.match, lookup.take],
       compute,
     };
     return described({ ...keys, from: context.length > 0 ? context : undefined }).map((text) => `${name} ${text}`);

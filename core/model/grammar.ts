@@ -138,7 +138,8 @@ function fieldMapping(cell: Rule<Value>): Rule<FieldProper> {
 }
 
 function holdsText(field: unknown): boolean {
-  if (!isValueRecord(field)) return true;
+  // The default and the map of a field with a lookup give what is looked for, in which 007 may not be 7.
+  if (!isValueRecord(field) || field.lookup) return true;
   return !NON_TEXT_TYPES.includes(field.type === "list" ? field.itemType : field.type);
 }
 

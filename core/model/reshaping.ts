@@ -1,4 +1,5 @@
 // The keys that say how a sender's file differs from the table, and the rules for their values.
+import type { LookupRequest } from "../contracts/store.js";
 import { isValueRecord, type Value, type ValueRecord } from "../contracts/values.js";
 import {
   describe,
@@ -26,6 +27,8 @@ export interface FieldReshaping {
   readonly extract?: string;
   /** The value for each text that the file may hold, whatever its letter case and outer blanks. */
   readonly map?: Readonly<Record<string, Value>>;
+  /** The field's value is that of `take` in the one row of the target's `table` whose `match` equals the cell. */
+  readonly lookup?: LookupRequest;
   /** An expression over other fields, or a function of those that are read and those computed above this one. */
   readonly compute?: string | RowFunction<Value>;
   /** False for a field that is read and checked, but has no column. */
@@ -83,6 +86,7 @@ export function fieldReshapingRules(cell: Rule<Value>): Rules<FieldReshaping> {
     fill: oneOf(["down"]),
     extract: name,
     map: mapOf(cell),
+    lookup: mapping<LookupRequest>({ table: name, match: name, take: name }, { required: ["table", "match", "take"] }),
     compute: either(isFunction, code<RowFunction<Value>>(), name),
     store: flag,
   };

@@ -101,7 +101,7 @@ type NeverEmpty<Key> =
   | { readonly name: string extends Key ? never : Key }
   | { readonly constraints: { readonly required: true } }
   | { readonly value: NonNullable<Value> }
-  | { readonly default: NonNullable<Value> };
+  | { readonly default: NonNullable<Value>; readonly lookup?: undefined };
 
 /** The row that a model gives: a cell for each field that is stored and not generated, and null where it may be empty. */
 export type RowOf<Model> = Model extends { readonly fields: readonly (infer Field extends FieldDefinition)[] }

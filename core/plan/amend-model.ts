@@ -31,6 +31,7 @@ export async function amendModel(model: ModelDefinition, run: LoadRun, isInferre
       fill: _fill,
       extract: _extract,
       map: _map,
+      lookup: _lookup,
       ...typed
     } = withoutSource(field ?? (await fieldFor(name, value, run)));
     replace(field, { ...typed, value });

@@ -13,7 +13,9 @@ export async function inferSpellings(
   run: LoadRun,
 ): Promise<CheckedModel> {
   // These keys are meant to see the values as they are written.
-  const open = model.fields.filter(({ transform, extract, map }) => transform.length === 0 && !extract && !map);
+  const open = model.fields.filter(
+    ({ transform, extract, map, lookup }) => transform.length === 0 && !extract && !map && !lookup,
+  );
   const profiles = new Map(open.map((field) => [field.name, new FieldProfile(field, run.options)]));
   for await (const batch of survey(tables, run)) {
     for (const [name, origins] of matchColumns(model, batch).origins) {

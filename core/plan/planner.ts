@@ -1,6 +1,7 @@
 import type { Value } from "../contracts/values.js";
 import { type ConvertContext, type Converter, ValueProblem } from "../convert/converter.js";
 import { compileCoordinate } from "../convert/coordinate.js";
+import { hasDateFormat } from "../convert/dates.js";
 import { compileField } from "../convert/field.js";
 import { modelCell } from "../convert/model-values.js";
 import { compilePreparation } from "../convert/prepare.js";
@@ -15,11 +16,13 @@ import { hasCoordinates, isSupplied } from "./header-problems.js";
 import { coordinatesOf, intoField, type Match, matchColumns, type Origin } from "./match.js";
 import { isEmpty, valueAt } from "./origins.js";
 import type { Plan } from "./plan.js";
-import { inOrder, type RowPlan, type Step } from "./row-plan.js";
+import { inOrder, type Lookup, type RowPlan, type Step } from "./row-plan.js";
 
 type Origins = readonly Origin[] | undefined;
 
 const NUMERIC: readonly Field["type"][] = ["number", "integer", "decimal"];
+/** Values from the model or from a lookup owe nothing to the way in which the file spells its own. */
+const PLAIN_SPELLING = { decimal: "point", dateOrder: "ymd", noisyNumbers: false } as const;
 
 /** Plans the rows of one table. Its converters last from header to header, with the spellings that they learn. */
 export class Planner {
@@ -29,6 +32,7 @@ export class Planner {
   constructor(
     private readonly plan: Plan,
     private readonly file: string,
+    private readonly lookups: ReadonlyMap<string, Lookup>,
   ) {}
 
   /** @param isOpen More columns may turn up in later batches. */
@@ -54,7 +58,14 @@ export class Planner {
       const isLeftToStore = !supplied[slot] && mayBeAbsent.has(field.name) && field.default === undefined;
       if (field.generated || isLeftToStore) continue;
       const origins = match.origins.get(field.name);
-      const step = { ...(await this.#fieldStep(field, slot, batch, match)), limits: columnLimits.get(field.name) };
+      const limits = columnLimits.get(field.name);
+      const lookup = this.lookups.get(field.name);
+      if (lookup) {
+        const key = await this.#fieldStep(lookup.keyField, slotCount++, batch, match);
+        steps.push(key, { ...(await this.#lookupStep(field, slot, batch, lookup, key.slot)), limits });
+        continue;
+      }
+      const step = { ...(await this.#fieldStep(field, slot, batch, match)), limits };
       if (field.name === intoField(model)) {
         steps.push({ ...step, read: gatherUnknown(field, batch, match) });
       } else if (isMadeOfCoordinates(field, model, match)) {
@@ -92,6 +103,21 @@ export class Planner {
     return { ...step, formula };
   }
 
+  async #lookupStep(field: Field, slot: number, batch: SourceBatch, lookup: Lookup, keySlot: number): Promise<Step> {
+    const result = forFoundValues(field);
+    const context = { ...this.#context(field.name, batch, undefined), ...PLAIN_SPELLING };
+    const converter = await this.#cached([field.name, "lookup"], context, () => compileField(result, context));
+    let found: readonly (Value | ValueProblem)[] = [];
+    const formula: Formula = {
+      uses: [keySlot],
+      async fetch(cells): Promise<void> {
+        found = await lookup.find(cells, keySlot);
+      },
+      evaluate: (_cells, row) => found[row] ?? null,
+    };
+    return { ...plainStep(field.name, slot, converter, undefined, batch), formula };
+  }
+
   /** A coordinate that is a numeric field is taken as that field converts it. Any other gets a step of its own. */
   async #coordinates(
     point: Field,
@@ -118,8 +144,7 @@ export class Planner {
     const sourceCrs = field.type === "geometry" ? this.#sourceCrs(field, batch, match) : undefined;
     const context = this.#context(field.name, batch, sourceCrs);
     if (!isDerived(field) && !field.map) return this.#cached([field.name], context, () => compileField(field, context));
-    // These values come from the model, and so owe nothing to the way in which the file spells its own.
-    const own: ConvertContext = { ...context, decimal: "point", dateOrder: "ymd", noisyNumbers: false };
+    const own = { ...context, ...PLAIN_SPELLING };
     return this.#cached([field.name], own, () => compileField(forModelValues(field), own));
   }
 
@@ -155,6 +180,12 @@ function forModelValues(field: Field): Field {
   // The format of a string limits what it may be, and is not just one way to write it.
   const keepsFormat = type === "string" || columnTypeOf(field) === "geometry" || cell instanceof ValueProblem;
   return { ...(keepsFormat ? field : { ...withoutFormat(field), categories, default: cell }), missingValues: [""] };
+}
+
+/** The field as it takes what its lookup finds. Whatever it says of the source's cell has been applied to the key. */
+function forFoundValues(field: Field): Field {
+  const format = hasDateFormat(field) ? undefined : field.format;
+  return { ...forModelValues({ ...field, format, transform: [], default: undefined }), missingValues: [] };
 }
 
 /** The model was checked when it was read. */

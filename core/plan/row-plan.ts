@@ -1,12 +1,14 @@
+import type { PackedRows } from "../contracts/packed-rows.js";
 import type { SourceRow } from "../contracts/rows.js";
 import type { Value } from "../contracts/values.js";
 import type { Converter, ValueProblem } from "../convert/converter.js";
+import type { Field } from "../model/model.js";
 import type { Formula } from "../resolve/formulas.js";
 
 /** The making of one cell. */
 export interface Step {
   readonly name: string;
-  /** Where the cell goes: at its field's index, or after the fields for a coordinate that is no field. */
+  /** Where the cell goes: at its field's index, or after the fields for a lookup's key or a coordinate. */
   readonly slot: number;
   /** The source column, or -1 if there is none. */
   readonly column: number;
@@ -14,7 +16,7 @@ export interface Step {
   readonly read: ((row: SourceRow) => Value | undefined | ValueProblem) | undefined;
   /** The slots of a point's coordinates. `read` is for the records that have none. */
   readonly coordinates: readonly number[] | undefined;
-  /** Set for a constant or a computed value. `column` is then that of the first cell which it is made from. */
+  /** Set for a constant, a computed or a looked-up value. `column` is then that of the first cell which it is made from. */
   readonly formula: Formula | undefined;
   readonly followsPath: boolean;
   /** Runs `extract`, `map` and a user's transforms. It is apart from `converter`, which may have to look at a value twice. */
@@ -22,6 +24,14 @@ export interface Step {
   readonly converter: Converter;
   /** Judges the cell by what an existing column demands besides. */
   readonly limits: Converter | undefined;
+}
+
+/** A field's `lookup`, open in the load's transaction. */
+export interface Lookup {
+  /** Makes the key that is looked for out of the source's cell. */
+  readonly keyField: Field;
+  /** For each row, what its key in that slot leads to. An empty key leads to null. */
+  find(cells: PackedRows, slot: number): Promise<readonly (Value | ValueProblem)[]>;
 }
 
 /** How the rows under one header become rows of the model. */

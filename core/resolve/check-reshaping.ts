@@ -14,7 +14,7 @@ import { compileFormula } from "./formulas.js";
 type Model = Omit<CheckedModel, "hash" | "warnings" | "definition">;
 
 /** The keys that a constant or a computed field has no use for, as it is not read from a column. */
-const READING_KEYS = ["from", "fill", "extract", "map", "point", "generated"] as const;
+const READING_KEYS = ["from", "fill", "extract", "map", "lookup", "point", "generated"] as const;
 
 /** Checks patterns, maps, constants and expressions before any data is read. */
 export async function checkReshaping(model: Model, problems: ModelProblems): Promise<void> {
@@ -38,12 +38,15 @@ async function checkField(field: Field, path: Path, problems: ModelProblems): Pr
   const reading = READING_KEYS.filter((key) => [field[key] ?? []].flat().length > 0);
   const [key, other] = derived.length > 0 ? [...derived, ...reading] : [];
   if (key && other) problems.fail([...path, key], `does not go with "${other}". Remove one of them.`);
+  if (field.lookup && (field.generated || columnTypeOf(field) === "geometry")) {
+    problems.failWith([...path, "lookup"], "lookup does not apply to a shape or to a generated field");
+  }
   if (field.extract !== undefined) await checkPattern(field.extract, [...path, "extract"], problems, true);
   if (field.value !== undefined) await checkValue(field, field.value, [...path, "value"], problems);
   const seen = new Map<string, string>();
   for (const [text, value] of Object.entries(field.map ?? {})) {
-    // A transform may yet make it fit.
-    if (field.transform.length === 0) await checkValue(field, value, [...path, "map", text], problems);
+    // A transform may yet make it fit, and what is looked up has the type of the column that it is looked for in.
+    if (field.transform.length === 0 && !field.lookup) await checkValue(field, value, [...path, "map", text], problems);
     const twin = seen.get(foldText(text));
     if (twin !== undefined && toJson(field.map?.[twin]) !== toJson(value)) {
       problems.fail([...path, "map", text], `is the same text as "${twin}", since letter case and blanks are ignored.`);

@@ -3,7 +3,7 @@ import type { Value } from "../contracts/values.js";
 import { compileConstraints, patternConstraint, schemaConstraint } from "../convert/constraints.js";
 import { ValueProblem } from "../convert/converter.js";
 import { isNumberFormat, NUMBER_FORMATS } from "../convert/date-numbers.js";
-import { patternsOf } from "../convert/dates.js";
+import { hasDateFormat, patternsOf } from "../convert/dates.js";
 import { BOUNDS, boundOf, choicesOf, isCell, modelCell } from "../convert/model-values.js";
 import { comparisonOf, membership } from "../convert/order.js";
 import { strptimeProblem } from "../convert/strptime.js";
@@ -53,12 +53,15 @@ export async function checkValues(field: Field, path: Path, problems: ModelProbl
   // Bounds and choices cannot be read while the way to read them is wrong, nor a default checked against bad ones.
   if (isSound) checkRange(field, path, problems);
   if (isSound) await checkConstraints(field, fail);
-  if (isSound) await checkDefault(field, fail);
+  // The default of a field with a lookup is what is looked for, and not its value.
+  if (isSound && !field.lookup) await checkDefault(field, fail);
   if (columnTypeOf(field) === "geometry") checkGeometry(field, fail);
 }
 
 function checkFormat(field: Field, fail: Fail): void {
-  const { type, format } = field;
+  const { format } = field;
+  // With a lookup, a date's format is that of the cell which is looked for.
+  const type = field.lookup && field.type !== "time" && hasDateFormat(field) ? "datetime" : field.type;
   if (format === undefined || typeof type !== "string") return;
   const known = ["default", ...(FORMATS[type] ?? [])];
   if (type === "date" || type === "time" || type === "datetime") {

@@ -10,7 +10,7 @@ type Mapping = Readonly<Record<string, unknown>>;
 
 /** Each says where a field's value comes from, so a model that gives one overrules all of its base's. */
 const SOURCES = ["from", "value", "compute", "point", "generated"];
-const READING = ["fill", "extract", "map", "transform"];
+const READING = ["fill", "extract", "map", "transform", "lookup"];
 /** A model adds to its base's lists of these, and to its base's mappings of the others. */
 const JOINED = ["skip", "checks", "accept"];
 const MERGED = ["read", "constraints"];

@@ -12,6 +12,8 @@ import type { Field } from "../model/model.js";
 export interface Formula {
   /** The slots of those cells. */
   readonly uses: readonly number[];
+  /** Fetches what `evaluate` will need for these rows. It comes once the cells that are used have been made. */
+  fetch?(cells: PackedRows): Promise<void>;
   evaluate(cells: PackedRows, row: number): Value | ValueProblem;
 }
 

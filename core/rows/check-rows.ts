@@ -4,17 +4,22 @@ import { compileChecks } from "../model/checks.js";
 import type { Row } from "../model/definition.js";
 import type { CheckedModel } from "../model/model.js";
 import type { Plan } from "../plan/plan.js";
+import type { Lookup } from "../plan/row-plan.js";
 import type { CheckedBatch, RowProblem } from "./checked-batch.js";
 import { convertTable } from "./convert-table.js";
 import { type HasKeys, type Reference, referencesToOthers } from "./foreign-keys.js";
 
 /** The load's pass: every record, converted and put through the checks that need no other row of the input. */
-export async function* checkRows(plan: Plan, hasKeys: HasKeys | undefined): AsyncGenerator<CheckedBatch> {
+export async function* checkRows(
+  plan: Plan,
+  hasKeys: HasKeys | undefined,
+  lookups: ReadonlyMap<string, Lookup>,
+): AsyncGenerator<CheckedBatch> {
   const check = compileChecks(plan.model);
   const references = referencesToOthers(plan, hasKeys);
   let firstRow = 1;
   for (const table of plan.tables) {
-    for await (const batch of convertTable(plan, table, firstRow)) {
+    for await (const batch of convertTable(plan, table, firstRow, lookups)) {
       firstRow += batch.length;
       if (check) {
         const indexes = batch.goodIndexes();

@@ -4,7 +4,7 @@ import { assertHeaderFits } from "../plan/header-problems.js";
 import type { Plan } from "../plan/plan.js";
 import { Planner } from "../plan/planner.js";
 import { compileUnpivoted, reshapesRecords, unpivotedColumns } from "../plan/reshaped-header.js";
-import type { RowPlan, Step } from "../plan/row-plan.js";
+import type { Lookup, RowPlan, Step } from "../plan/row-plan.js";
 import { cutForWidth, type Header } from "../reading/row-batches.js";
 import { readingError, type SourceTable } from "../reading/source-table.js";
 import { isWide } from "../reading/sparse-rows.js";
@@ -14,14 +14,20 @@ import { Lookahead } from "./lookahead.js";
 import { PathWatch } from "./path-watch.js";
 
 /** Reads a table and converts each value to its field's type. Its rows are numbered from `firstRow`. */
-export async function* convertTable(plan: Plan, table: SourceTable, firstRow: number): AsyncGenerator<CheckedBatch> {
-  const batches = new Lookahead(prepareTable(plan, table), plan.run.scope);
+export async function* convertTable(
+  plan: Plan,
+  table: SourceTable,
+  firstRow: number,
+  lookups: ReadonlyMap<string, Lookup>,
+): AsyncGenerator<CheckedBatch> {
+  const batches = new Lookahead(prepareTable(plan, table, new Planner(plan, table.file, lookups)), plan.run.scope);
   const paths = new PathWatch(plan);
   let offset = 0;
   for await (const batch of batches) {
     const { source, rowPlan } = batch;
     const conversion = new Conversion(batch);
     for (const step of rowPlan.steps) {
+      if (step.formula?.fetch) await step.formula.fetch(conversion.cells);
       let ambiguity = conversion.convert(step, 0);
       const isOpen = ambiguity?.problem.scope === "ambiguous";
       if (ambiguity && isOpen && (await findSpelling(step, conversion, batches))) {
@@ -38,10 +44,9 @@ export async function* convertTable(plan: Plan, table: SourceTable, firstRow: nu
 }
 
 /** Plans the rows under each header, and refuses a header that does not fit the model. */
-async function* prepareTable(plan: Plan, table: SourceTable): AsyncGenerator<PreparedBatch> {
+async function* prepareTable(plan: Plan, table: SourceTable, planner: Planner): AsyncGenerator<PreparedBatch> {
   const { model, run } = plan;
   const allColumns = await allColumnsOf(plan, table);
-  const planner = new Planner(plan, table.file);
   const sources = reshapesRecords(model)
     ? (await import("../reshape/reshape.js")).reshapeTable(model, table, run)
     : table.read("load");

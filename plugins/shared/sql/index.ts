@@ -7,6 +7,7 @@ export * from "./errors.js";
 export * from "./exactness.js";
 export * from "./ledger.js";
 export * from "./ledger-format.js";
+export * from "./lookup.js";
 export * from "./native-types.js";
 export * from "./server-session.js";
 export * from "./server-url.js";

@@ -1,4 +1,14 @@
-import type { Cell, ExistingTable, LedgerEntry, LoadPlan, Refusal, TableWriter, WriteBatch } from "#core";
+import type {
+  Cell,
+  ExistingTable,
+  LedgerEntry,
+  LoadPlan,
+  LookupRequest,
+  Refusal,
+  TableLookup,
+  TableWriter,
+  WriteBatch,
+} from "#core";
 import type { Ledger } from "./ledger.js";
 import type { WriteQueue } from "./write-queue.js";
 
@@ -15,6 +25,7 @@ export interface SqlTable {
   readonly ledger: Ledger;
   /** For a table that this one refers to. Undefined if that is this table, and it has not been made yet. */
   keyFinder(table: string): Promise<KeyFinder | undefined>;
+  openLookup(request: LookupRequest): Promise<TableLookup>;
   /** @param queue Where later writes take their turns. */
   prepare(plan: LoadPlan, queue: WriteQueue): Promise<PreparedTable>;
 }
@@ -51,6 +62,11 @@ export class SqlTableWriter implements TableWriter {
     });
   }
 
+  async openTableLookup(request: LookupRequest): Promise<TableLookup> {
+    const { match, find } = await this.queue.inTurn(() => this.table.openLookup(request));
+    return { match, find: (keys): ReturnType<TableLookup["find"]> => this.queue.inTurn(() => find(keys)) };
+  }
+
   async prepare(plan: LoadPlan): Promise<void> {
     this.#prepared = await this.queue.inTurn(() => this.table.prepare(plan, this.queue));
   }
@@ -73,13 +89,18 @@ export class SqlTableWriter implements TableWriter {
 /**
  * Looks keys up together, and by halves where a value makes the server refuse the query.
  * @param ask Gives undefined for a query that is refused.
+ * @param absent The answer for a key that is refused on its own.
  */
-export async function findByHalves<Key>(
+export async function findByHalves<Key, Answer>(
   keys: readonly Key[],
-  ask: (keys: readonly Key[]) => Promise<boolean[] | undefined>,
-): Promise<boolean[]> {
+  ask: (keys: readonly Key[]) => Promise<Answer[] | undefined>,
+  absent: Answer,
+): Promise<Answer[]> {
   const found = await ask(keys);
-  if (found || keys.length === 1) return found ?? [false];
+  if (found || keys.length === 1) return found ?? [absent];
   const half = Math.ceil(keys.length / 2);
-  return [...(await findByHalves(keys.slice(0, half), ask)), ...(await findByHalves(keys.slice(half), ask))];
+  return [
+    ...(await findByHalves(keys.slice(0, half), ask, absent)),
+    ...(await findByHalves(keys.slice(half), ask, absent)),
+  ];
 }

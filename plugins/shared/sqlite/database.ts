@@ -34,6 +34,7 @@ export async function beginTransaction(
       existing,
       ledger: await Ledger.open(ledgerOf(connection, given), { ...request, table: name }, hadRows),
       keyFinder: (other) => keyFinder(connection, flavor, other, name),
+      openLookup: async (lookup) => (await import("./lookup.js")).openLookup(connection, flavor, lookup, name),
       async prepare(plan): Promise<PreparedTable> {
         if (entry && request.recreate) await dropTable(connection, name);
         return prepareTable({ connection, flavor, mode: request.mode, beforeCommit }, name, existing, plan);

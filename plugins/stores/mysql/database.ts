@@ -42,6 +42,7 @@ export async function beginTransaction(request: TransactionRequest): Promise<Tra
         if (other.sql !== name.sql) throw missingReference(given);
         return undefined;
       },
+      openLookup: async (lookup) => (await import("./lookup.js")).openLookup(session, drafts, lookup, name),
       prepare: (plan, queue) =>
         prepareTable({ session, queue, drafts, request }, { name, isThere, existing, hadRows }, plan),
     };

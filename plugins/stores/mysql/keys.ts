@@ -7,7 +7,7 @@ import type { TableName } from "./names.js";
 import type { Session } from "./session.js";
 import { quote } from "./syntax.js";
 
-const KEYS_IN_A_QUERY = 250;
+export const KEYS_IN_A_QUERY = 250;
 const NUMERIC = new Set<ColumnType>(["integer", "number", "decimal"]);
 
 export function keyFinder(session: Session, table: TableName, columns: readonly TableColumn[]): KeyFinder {
@@ -19,7 +19,7 @@ export function keyFinder(session: Session, table: TableName, columns: readonly 
         const matches = matchers.map((match, index) => match(key[index] ?? null));
         return `EXISTS (SELECT 1 FROM ${table.sql} WHERE ${matches.join(" AND ")})`;
       });
-      found.push(...(await findByHalves(tests, (some) => answers(session, some))));
+      found.push(...(await findByHalves(tests, (some) => answers(session, some), false)));
     }
     return found;
   };
@@ -31,8 +31,11 @@ async function answers(session: Session, tests: readonly string[]): Promise<bool
   return rows && Array.from(String(rows[0]?.answers), (answer) => answer === "1");
 }
 
-/** The cells have the type of the field that refers to the column, which may not be the column's own. */
-function matcher({ server }: Session, column: TableColumn): (cell: Cell) => string {
+/**
+ * The cells have the type of the field that refers to the column, which may not be the column's own.
+ * @param sql What stands for the column in the condition.
+ */
+export function matcher({ server }: Session, column: TableColumn, sql = quote(column.name)): (cell: Cell) => string {
   const codec = codecFor(column, column, { srid: 0, isMariadb: server.isMariadb, warn: () => {} });
   const spell = (cell: Cell): unknown => {
     if (NUMERIC.has(column.type)) return /^-?\d+(\.\d+)?(e[+-]\d+)?$/.test(String(cell)) ? String(cell) : undefined;
@@ -42,6 +45,6 @@ function matcher({ server }: Session, column: TableColumn): (cell: Cell) => stri
   };
   return (cell) => {
     const field = cell === null ? undefined : spell(cell);
-    return typeof field === "string" ? `${quote(column.name)} = ${toSql(field, codec)}` : "FALSE";
+    return typeof field === "string" ? `${sql} = ${toSql(field, codec)}` : "FALSE";
   };
 }

@@ -42,6 +42,7 @@ async function openTable(session: Session, request: LoadRequest): Promise<SqlTab
       if (other.sql !== name.sql) throw missingReference(given);
       return undefined;
     },
+    openLookup: async (lookup) => (await import("./lookup.js")).openLookup(session, lookup, name),
     async prepare(plan, queue): Promise<PreparedTable> {
       const isDropped = request.recreate && name.oid !== undefined;
       if (isDropped) await dropTable(session, name);

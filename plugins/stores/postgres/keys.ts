@@ -8,7 +8,7 @@ import type { Session } from "./session.js";
 export function keyFinder(session: Session, name: TableName, table: Table): KeyFinder {
   return (names, keys) => {
     const columns = names.map((column) => columnNamed(table, column));
-    return findByHalves(keys, (some) => tryKeys(session, name, columns, some));
+    return findByHalves(keys, (some) => tryKeys(session, name, columns, some), false);
   };
 }
 
@@ -26,12 +26,20 @@ async function tryKeys(
       WITH ORDINALITY AS k(${columns.map((_, index) => `c${index}`)}, n)
     ORDER BY n`;
   const values = columns.map((column, index) => keys.map((key) => keyText(key[index] ?? null, column)));
+  return (await queryKeys<{ found: boolean }>(session, sql, values))?.map((row) => row.found);
+}
 
+/** The rows of a query, or undefined if the server refuses one of its values. The transaction goes on either way. */
+export async function queryKeys<Row extends object>(
+  session: Session,
+  sql: string,
+  values: unknown[],
+): Promise<Row[] | undefined> {
   await session.query("SAVEPOINT keys");
   try {
-    const rows = await session.query<{ found: boolean }>(sql, values);
+    const rows = await session.query<Row>(sql, values);
     await session.query("RELEASE keys");
-    return rows.map((row) => row.found);
+    return rows;
   } catch (error) {
     if (!isAboutRows(error)) throw error;
     await session.query("ROLLBACK TO keys; RELEASE keys");
@@ -39,7 +47,7 @@ async function tryKeys(
   }
 }
 
-function keyText(cell: Cell, { type, native }: TableColumn): string | null {
+export function keyText(cell: Cell, { type, native }: TableColumn): string | null {
   if (cell === null) return null;
   if (cell instanceof Uint8Array) return `\\x${Buffer.from(cell).toString("hex")}`;
   const text = toText(cell);

@@ -26,8 +26,13 @@ export function checkName(name: string): void {
 /**
  * Finds `table` on the search path, or `schema.table`. A name that is not there as it is spelled stands for the one in
  * lower case, if that is there.
+ * @param kinds The kinds of relation that will do, as pg_class has them.
  */
-export async function resolveTable(session: Session, given: string): Promise<TableName> {
+export async function resolveTable(
+  session: Session,
+  given: string,
+  kinds: readonly string[] = ["r", "p"],
+): Promise<TableName> {
   const dot = given.indexOf(".");
   const name = given.slice(dot + 1);
   checkName(name);
@@ -46,7 +51,7 @@ export async function resolveTable(session: Session, given: string): Promise<Tab
     [schemas, name, foldCase(name)],
   );
   if (!found) return tableName(home, name);
-  if (found.kind !== "r" && found.kind !== "p") throw notATable(given);
+  if (!kinds.includes(found.kind)) throw notATable(given);
   return tableName(found.schema, found.name, found.oid);
 }
 

@@ -1,0 +1,90 @@
+import type { LookupMatch, LookupRequest, TableLookup, Value } from "#core";
+import {
+  findByHalves,
+  lookupColumns,
+  type MatchRow,
+  matchesOf,
+  missingLookupTable,
+  ownLookupTable,
+} from "../../shared/sql/index.js";
+import { describeColumns, INSTANTS, type TableColumn } from "./catalog.js";
+import type { Drafts } from "./drafts.js";
+import { FOREIGN_CHARACTER, unlessError } from "./errors.js";
+import { KEYS_IN_A_QUERY, matcher } from "./keys.js";
+import { resolveTable, type TableName } from "./names.js";
+import type { Session } from "./session.js";
+import { literal, quote } from "./syntax.js";
+
+const MOST_FLOAT_DIGITS = 9;
+
+/** @param own The table that is being loaded. */
+export async function openLookup(
+  session: Session,
+  drafts: Drafts,
+  request: LookupRequest,
+  own: TableName,
+): Promise<TableLookup> {
+  if ((await resolveTable(session, request.table)).sql === own.sql) throw ownLookupTable(request.table);
+  const table = await drafts.locate(request.table);
+  const columns = await describeColumns(session, table);
+  if (columns.length === 0) throw missingLookupTable(request.table, await tableNames(session, table));
+  const { match, take } = lookupColumns(request, columns);
+  const equals = matcher(session, match, inUtc(match));
+
+  async function ask(tests: readonly string[]): Promise<LookupMatch[] | undefined> {
+    // A literal is compared by the column's own collation, which a joined list of keys would clash with.
+    const selects = tests.map(
+      (test, n) => `SELECT ${n} AS n, COUNT(*) AS count, MIN(${taken(take)}) AS value FROM ${table.sql} WHERE ${test}`,
+    );
+    const rows = await unlessError(session.query<MatchRow>(selects.join(" UNION ALL ")), FOREIGN_CHARACTER);
+    return rows && matchesOf(tests.length, rows, (text) => decoded(String(text), take));
+  }
+
+  return {
+    match,
+    async find(keys): Promise<LookupMatch[]> {
+      const matches: LookupMatch[] = [];
+      for (let at = 0; at < keys.length; at += KEYS_IN_A_QUERY) {
+        const tests = keys.slice(at, at + KEYS_IN_A_QUERY).map(equals);
+        matches.push(...(await findByHalves(tests, ask, { count: 0, value: null })));
+      }
+      return matches;
+    },
+  };
+}
+
+async function tableNames(session: Session, { database }: TableName): Promise<string[]> {
+  const sql = `SELECT TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = ${literal(database)}`;
+  return (await session.query<{ name: string }>(sql)).map(({ name }) => name);
+}
+
+/** A TIMESTAMP is shown in the session's time zone, which a load leaves as the server has it. */
+function inUtc({ name, native }: TableColumn): string {
+  if (native.name !== "timestamp") return quote(name);
+  return `(TIMESTAMP'1970-01-01 00:00:00' + INTERVAL NULLIF(UNIX_TIMESTAMP(${quote(name)}), 0) SECOND)`;
+}
+
+/** The column as text with all of its digits. Adding zero makes a number of bits, and a double of a FLOAT. */
+function taken(column: TableColumn): string {
+  const { type } = column;
+  if (type === "binary") return `HEX(${quote(column.name)})`;
+  const zero = { boolean: " + 0", integer: " + 0", decimal: " + 0", number: " + 0e0" }[type as string] ?? "";
+  return `CAST(${inUtc(column)}${zero} AS CHAR)`;
+}
+
+function decoded(text: string, { type, native, comment }: TableColumn): Value {
+  if (type === "binary") return Buffer.from(text, "hex");
+  if (type === "boolean") return text === "0" || text === "1" ? text === "1" : text;
+  if (native.name === "float") return shortestFloat(Number(text));
+  if (type !== "datetime") return text;
+  return text.replace(" ", "T") + (native.name === "timestamp" || comment === INSTANTS ? "Z" : "");
+}
+
+/** The number that was stored: as a double, the FLOAT 0.1 is 0.10000000149011612. */
+function shortestFloat(double: number): number {
+  for (let digits = 1; digits <= MOST_FLOAT_DIGITS; digits++) {
+    const short = Number(double.toPrecision(digits));
+    if (Math.fround(short) === double) return short;
+  }
+  return double;
+}
