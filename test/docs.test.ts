@@ -68,7 +68,10 @@ describe.each(PAGES)("%s", (page) => {
   const models = blocksOf(page, "yaml").filter((block) => /^fields:/m.test(block));
   test.each(models)("has a sound model: %#", async (block) => {
     const model = join(scratch({ "model.yaml": block, "wells.yaml": read("examples/wells.yaml") }), "model.yaml");
-    const { warnings } = await check([], { model });
+    const warnings = [];
+    const checked = check([], { model, onWarning: (warning) => warnings.push(warning) });
+    // A sound model with a lookup gets as far as wanting a target.
+    await (block.includes("lookup:") ? expect(checked).rejects.toMatchObject({ code: "unsupported-lookup" }) : checked);
     expect(warnings.filter(({ code }) => code.startsWith("model"))).toEqual([]);
   });
 
@@ -124,6 +127,7 @@ const NOT_CODES = [
   ...["cache-control", "content-security-policy", "content-type", "no-store", "retry-after", "x-content-type-options"],
   ...["connect-timeout", "ssl-ca", "ssl-cert", "ssl-key", "ssl-mode", "verify-ca", "verify-full"],
   ...["draft-0", "encrypted-package", "encryption-data", "us-east-1"],
+  ...["epoch-milliseconds", "epoch-seconds"],
   // Inner states, and one event of the daemon.
   ...["follows", "later-line", "open-quote", "rolled-back", "same-line", "standing-by"],
 ];
