@@ -17,15 +17,26 @@ export interface FailedResult {
   readonly warnings: readonly Problem[];
   readonly errors: readonly Problem[];
   readonly hint?: string;
+  readonly fix?: string;
 }
 
 export function failedResult(error: unknown, warnings: readonly Problem[]): FailedResult {
   const loaded = error instanceof StoreError ? error.landed : 0;
   const whole = problemOf(error);
   const parts = error instanceof TabliftError ? error.problems : [];
-  const hint = error instanceof TabliftError ? error.hint : undefined;
+  const { hint, fix } = error instanceof TabliftError ? error : {};
   const errors = parts.length > 0 ? parts : [whole];
-  return { status: "refused", read: loaded, loaded, rejected: 0, skipped: 0, warnings, errors, hint };
+  return {
+    status: "refused",
+    read: loaded,
+    loaded,
+    rejected: 0,
+    skipped: 0,
+    warnings,
+    errors,
+    hint,
+    ...(fix && { fix }),
+  };
 }
 
 export function problemOf(error: unknown): Problem {
@@ -55,6 +66,7 @@ export function fail(error: unknown): void {
   }
   if (parts.length > MOST_LINES) say(`  and ${parts.length - MOST_LINES} more`);
   if (error.hint) say(printable(redact(error.hint)));
+  if (error.fix) say(`\n${error.fix.split("\n").map(printable).join("\n")}`);
 }
 
 function exitCodeOf(error: unknown): number {

@@ -15,6 +15,8 @@ export interface ErrorDetails {
   readonly at?: string;
   /** The cure: what to change, or the flag that decides it. */
   readonly hint?: string;
+  /** Lines to copy that would mend it: YAML for a model, or flags. Their comments say which. */
+  readonly fix?: string;
   /** Each separate problem, where one error stands for several. */
   readonly problems?: readonly Problem[];
   readonly cause?: unknown;
@@ -24,6 +26,8 @@ export interface ErrorDetails {
 export abstract class TabliftError extends Error {
   readonly code: string;
   readonly hint: string | undefined;
+  /** Lines to copy that would mend it, where columns do not fit: YAML for a model, or flags. */
+  readonly fix?: string;
   readonly problems: readonly Problem[];
   /** Filled in by the core when a reader leaves it out. */
   file: string | undefined;
@@ -36,6 +40,7 @@ export abstract class TabliftError extends Error {
     this.file = details.file;
     this.at = details.at;
     this.hint = details.hint;
+    this.fix = details.fix;
     this.problems = details.problems ?? [];
   }
 }

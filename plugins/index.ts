@@ -2,7 +2,7 @@ import { createLibrary, type Library } from "#core/library";
 import { builtInPlugins } from "./built-in.js";
 
 export * from "#core";
-export { type LoadHooks, loadWithHooks, plannedSchema } from "#core/library";
+export { filesOf, type LoadHooks, loadWithHooks, plannedSchema } from "#core/library";
 
 const library = createLibrary(builtInPlugins);
 

@@ -26,7 +26,7 @@ export function addLoad(program: Command): void {
     .command("load")
     .description("check every record and load the target: all or nothing")
     .argument("<file...>", "files, folders or globs, which make one load; - is standard input")
-    .requiredOption("--to <target>", "a database file or URL, a file to write, or - for JSON lines");
+    .option("--to <target>", "a database file or URL, a file to write, or - for JSON lines (or a route of --config)");
   addLoadFlags(command)
     .addHelpText(
       "after",
@@ -37,8 +37,11 @@ export function addLoad(program: Command): void {
       ),
     )
     .action(async (files: string[], flags: Flags<LoadOptions>) => {
-      const rejects = flags.rejects ?? defaultRejectsPath(files, flags);
-      await runLoad(load, files, { ...flags, rejects });
+      if (flags.to === undefined && flags.config === undefined) {
+        command.error("error: required option '--to <target>' not specified");
+      }
+      const routed = await routedFlags(files, flags, true);
+      await runLoad(load, files, { ...routed, rejects: routed.rejects ?? defaultRejectsPath(files, routed) });
     });
 }
 
@@ -51,14 +54,36 @@ export function addCheck(program: Command): void {
   addLoadFlags(command)
     .addHelpText(
       "after",
-      examples("check places.csv --model places.yaml", "check places.csv --to places.gpkg --rejects bad.csv"),
+      examples(
+        "check places.csv --model places.yaml",
+        "check inbox/lac.csv --config tablift.config.yaml",
+        "check places.csv --to places.gpkg --rejects bad.csv",
+      ),
     )
-    .action((files: string[], flags: Flags<CheckOptions>) => runLoad(check, files, flags));
+    .action(async (files: string[], flags: Flags<CheckOptions>) =>
+      runLoad(check, files, await routedFlags(files, flags, flags.model === undefined)),
+    );
 }
 
 function addLoadFlags(command: Command): Command {
   addFlags(command, entriesIn(OPTIONS, "load")).option("--json", "print the result as one JSON object");
   return addReadingFlags(command);
+}
+
+/** Only a configuration that is named gives routes: one that merely lies in the working folder changes nothing. */
+async function routedFlags<Options extends CheckOptions>(
+  files: readonly string[],
+  flags: Flags<Options>,
+  needsRoute: boolean,
+): Promise<Flags<Options>> {
+  if (flags.to !== undefined || flags.config === undefined) return flags;
+  try {
+    return await (await import("../config/routed.js")).withRoute(files, flags, needsRoute);
+  } catch (error) {
+    // It is told as any other failure of a load is, in the JSON and the report too.
+    await runLoad(() => Promise.reject(error), files, flags);
+    throw error;
+  }
 }
 
 /** What `load` and `check` share: progress, the problems, the report, the summary and the exit code. */

@@ -123,7 +123,7 @@ function withModelPath<Options extends Partial<Route>>(options: Options): Option
   return options.model instanceof URL ? { ...options, model: fileURLToPath(options.model) } : options;
 }
 
-function withAbsolutePaths<Options extends Partial<Route>>(options: Options, base: string): Options {
+export function withAbsolutePaths<Options extends Partial<Route>>(options: Options, base: string): Options {
   const { model, to } = options;
   const isPath = (text: unknown): text is string => typeof text === "string" && !text.includes("://");
   return {

@@ -14,6 +14,7 @@ import { excerpt } from "./text.js";
 import { account, verdictOf, verdictOfFailure } from "./verdict.js";
 
 const MOST_NAMED = 3;
+const FIX_LENGTH = 20_000;
 
 export interface Outcome {
   readonly files: readonly string[];
@@ -81,12 +82,17 @@ function section(id: string, title: string, content: Markup): Markup {
 }
 
 /** What a store or the system says may name servers, accounts and folders in any form, so only its code is told. */
-function failure({ errors, hint }: FailedResult, isSetupError: boolean, telling: Telling): Markup {
+function failure({ errors, hint, fix }: FailedResult, isSetupError: boolean, telling: Telling): Markup {
   if (isSetupError)
     return html`<section><p class="note">For whoever ran it: the code is ${errors[0]?.code}.</p></section>`;
   const advice =
     hint && html`<p class="note">For whoever runs the load: ${excerpt(telling.discretion.message(hint), 400)}</p>`;
-  return section("failure", "What to fix", html`${causeCards(new Causes(errors), "bad", telling)}${advice}`);
+  const lines =
+    fix &&
+    html`<pre>${excerpt(fix, FIX_LENGTH)
+      .split("\n")
+      .map((line) => html`${line}\n`)}</pre>`;
+  return section("failure", "What to fix", html`${causeCards(new Causes(errors), "bad", telling)}${advice}${lines}`);
 }
 
 function subjectOf(files: readonly string[], { discretion }: Telling): string {

@@ -36,6 +36,7 @@ section > h2 + .note { margin-top: 0 }
   background: var(--card); overflow: hidden }
 .value, b, th, h3 { unicode-bidi: isolate }
 .value { white-space: pre-wrap }
+pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: .875rem }
 q.value { padding: 0 .2em; border-radius: 4px; background: var(--tint) }
 .address { padding: .05em .45em; border: 1px solid var(--rule); border-radius: 5px; background: var(--page);
   color: var(--ink); font-size: .8rem; font-weight: 600 }

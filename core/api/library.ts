@@ -4,15 +4,17 @@ import type { LedgerEntry } from "../contracts/store.js";
 import type { Value } from "../contracts/values.js";
 import type { ModelDefinition, Row } from "../model/definition.js";
 import type { RowOf } from "../model/row-of.js";
+import { isMapping } from "../option-types.js";
 import type { CheckOptions, LoadOptions, ReadOptions } from "../plan/options.js";
 import { type Plugin, type Registry, registryOf } from "../registry.js";
 import type { HistoryOptions } from "./history.js";
-import type { Inference } from "./infer.js";
+import type { Inference, InferOptions, InferTableOptions } from "./infer.js";
 import type { Inspection } from "./inspect.js";
 import { check, load } from "./load.js";
 import { type Records, read } from "./read.js";
 
 export type { LoadHooks } from "../load/target.js";
+export { filesOf } from "./files.js";
 export { plannedSchema } from "./schema.js";
 export { load as loadWithHooks };
 
@@ -32,8 +34,10 @@ export interface Library {
   read(input: Input, options?: ReadOptions & { readonly model?: string }): Records<Record<string, Value>>;
   /** What was detected in a file. */
   inspect(input: FileInput, options?: ReadOptions & Pick<CheckOptions, "model">): Promise<Inspection>;
+  /** The model of an existing table. Nothing is changed or created. */
+  infer(options: InferTableOptions): Promise<Inference>;
   /** A model that holds every value of the input. */
-  infer(input: Input, options?: ReadOptions): Promise<Inference>;
+  infer(input: Input, options?: InferOptions): Promise<Inference>;
   /** The target's past loads, oldest first. */
   history(options: HistoryOptions): Promise<readonly LedgerEntry[]>;
 }
@@ -49,7 +53,14 @@ export function createLibrary(builtIn: readonly Plugin[]): Library {
     read: <Item>(input: Input, options: CheckOptions = {}): Records<Item> => read(input, options, registryFor(options)),
     inspect: async (input, options = {}) =>
       (await import("./inspect.js")).inspect(input, options, registryFor(options)),
-    infer: async (input, options = {}) => (await import("./infer.js")).infer(input, options, registryFor(options)),
+    infer: async (subject: Input | InferTableOptions, options: InferOptions = {}) =>
+      namesTable(subject)
+        ? (await import("./infer-table.js")).inferTable(subject, registryFor(subject))
+        : (await import("./infer.js")).infer(subject, options, registryFor(options)),
     history: async (options) => (await import("./history.js")).history(options, registryFor(options)),
   };
+}
+
+function namesTable(subject: Input | InferTableOptions): subject is InferTableOptions {
+  return isMapping(subject) && "to" in subject && !("data" in subject);
 }

@@ -10,7 +10,7 @@ import { dateParser, datetimeParser, parseYear, parseYearMonth, timeParser } fro
 import { parseDuration } from "./duration.js";
 import { geojsonParser, geopointParser } from "./geo.js";
 import { listParser } from "./list.js";
-import { nestedProblem, parseArray, parseObject } from "./nested.js";
+import { nestedProblem, parseArray, parseNested, parseObject } from "./nested.js";
 import { decimalParser, integerParser, numberParser } from "./numbers.js";
 import { type Parser, wrongType } from "./parser.js";
 import { parseBinary, stringParser } from "./strings.js";
@@ -34,6 +34,7 @@ const PARSERS: Readonly<Record<FieldTypeName, (field: Field, context: ConvertCon
   duration: () => ({ parse: parseDuration }),
   object: () => ({ parse: parseObject }),
   array: () => ({ parse: parseArray }),
+  json: () => ({ parse: parseNested }),
   list: parserOfList,
   geopoint: geopointParser,
   geojson: geojsonParser,

@@ -1,12 +1,14 @@
 import type { ModelDefinition } from "../model/definition.js";
-import { type AssumptionsByField, describeAssumption } from "./assumption.js";
 
 const WORDS = /^[\p{L}_][\p{L}\p{N}_ -]*$/u;
 /** Tools that still read YAML 1.1 take these for booleans. */
 const OLD_BOOLEAN = /^(?:y|n|yes|no|on|off)$/i;
 
-/** A model as YAML, with one line for each field, under a comment on each thing that it assumes. */
-export async function printModel(definition: ModelDefinition, assumptions?: AssumptionsByField): Promise<string> {
+/** A model as YAML, with one line for each field, under the comments that are given for its name. */
+export async function printModel(
+  definition: ModelDefinition,
+  comments?: ReadonlyMap<string, readonly string[]>,
+): Promise<string> {
   const { Document, isMap, visit } = await import("yaml");
   const document = new Document(definition, { aliasDuplicateObjects: false });
   visit(document, {
@@ -20,8 +22,8 @@ export async function printModel(definition: ModelDefinition, assumptions?: Assu
   });
   for (const [index, { name }] of definition.fields.entries()) {
     const node = document.getIn(["fields", index]);
-    const lines = assumptions?.get(name)?.map((assumption) => ` ${describeAssumption(assumption)}`);
-    if (lines && isMap(node)) node.commentBefore = lines.join("\n");
+    const lines = comments?.get(name)?.map((comment) => ` ${comment}`);
+    if (lines?.length && isMap(node)) node.commentBefore = lines.join("\n");
   }
   return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
 }

@@ -10,6 +10,7 @@ export type FieldTypeName =
   | "boolean"
   | "object"
   | "array"
+  | "json"
   | "list"
   | "datetime"
   | "date"

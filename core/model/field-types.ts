@@ -19,6 +19,7 @@ export const COLUMN_OF: Readonly<Record<FieldTypeName, ColumnType>> = {
   duration: "string",
   object: "json",
   array: "json",
+  json: "json",
   list: "json",
   geopoint: "string",
   geojson: "json",
@@ -37,7 +38,8 @@ const ALIASES = new Map(
     decimal: ["numeric", "money", "currency"],
     boolean: ["bool", "bit"],
     datetime: ["timestamp", "timestamptz"],
-    object: ["json", "jsonb", "dict"],
+    object: ["dict"],
+    json: ["jsonb"],
     geometry: ["point", "linestring", "polygon", "multipolygon", "geography", "shape"],
   }).flatMap(([type, aliases]) => aliases.map((alias) => [alias, type] as const)),
 );

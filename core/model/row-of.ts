@@ -10,6 +10,7 @@ interface Cells {
   year: number;
   object: ValueRecord;
   array: readonly Value[];
+  json: NonNullable<Value>;
   geojson: ValueRecord;
 }
 

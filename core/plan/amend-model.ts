@@ -1,5 +1,6 @@
 import { UsageError } from "../errors.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
+import { listOf } from "../model/normalize.js";
 import { didYouMean, foldName } from "../names.js";
 import { modelOf, newProfile } from "./inferred-model.js";
 import type { LoadRun } from "./start-run.js";
@@ -25,6 +26,13 @@ export async function amendModel(model: ModelDefinition, run: LoadRun, isInferre
   for (const { column, name, field } of renamed) {
     replace(field, { ...withoutSource(field), name: isInferred ? name : field.name, from: column });
   }
+  // An inferred key and an inferred point follow the fields that they name.
+  const newName = (name: string): string =>
+    (isInferred && renamed.find(({ field }) => field.name === name)?.name) || name;
+  for (const field of fields) {
+    if (field.point)
+      replace(field, { ...field, point: { ...field.point, x: newName(field.point.x), y: newName(field.point.y) } });
+  }
   for (const [name, value] of Object.entries(set)) {
     const field = findField(fields, name);
     const {
@@ -42,7 +50,9 @@ export async function amendModel(model: ModelDefinition, run: LoadRun, isInferre
     const made = { name: "geometry", type: "geometry", crs: sourceCrs ?? "EPSG:4326" } as const;
     replace(field, { ...withoutSource(field ?? made), point: { x, y, ...(z !== undefined && { z }) } });
   }
-  return { ...model, fields, ...(key && { primaryKey: key.map((name) => fieldNamed(fields, name, "--key").name) }) };
+  const keptKey = isInferred && model.primaryKey ? listOf(model.primaryKey).map(newName) : undefined;
+  const primaryKey = key?.map((name) => fieldNamed(fields, name, "--key").name) ?? keptKey;
+  return { ...model, fields, ...(primaryKey && { primaryKey }) };
 }
 
 function withoutSource(field: FieldDefinition): FieldDefinition {

@@ -5,6 +5,7 @@ import { didYouMean, foldName } from "../names.js";
 import type { Fit } from "../reading/choose-parts.js";
 import type { Header } from "../reading/row-batches.js";
 import { selectFlag, startOver } from "./cures.js";
+import { fixFor, type Mismatch } from "./header-fix.js";
 import { coordinatesOf, intoField, type Match, matchColumns, mayBeCut, takesData } from "./match.js";
 import type { Plan } from "./plan.js";
 import { compileUnpivoted, contextNamesOf, isContextName, unpivotedColumns } from "./reshaped-header.js";
@@ -42,21 +43,25 @@ export function assertHeaderFits(plan: Plan, header: Header, file: string): void
   const { model, mayBeAbsent, run } = plan;
   if (header.columns.length === 0) return;
   const match = matchColumns(model, header);
-  const { errors, warnings } = judge(model, header, match, mayBeAbsent);
+  const { errors, warnings, mismatch } = judge(model, header, match, mayBeAbsent);
   const [first] = errors;
   if (first) {
     throw new DataError(first.code, "its columns do not fit the model", {
       file,
-      hint: cureFor(errors, match, plan),
+      hint: cureFor(errors, mismatch, plan),
+      fix: fixFor(mismatch, plan),
       problems: errors.map((problem) => ({ ...problem, file })),
     });
   }
   for (const warning of warnings) run.warn({ ...warning, file });
 }
 
-function cureFor(errors: readonly Problem[], match: Match, { model, run, destination }: Plan): string | undefined {
+function cureFor(
+  errors: readonly Problem[],
+  { supplied }: Mismatch,
+  { model, run, destination }: Plan,
+): string | undefined {
   const has = (code: string): boolean => errors.some((error) => error.code === code);
-  const supplied = model.fields.filter((field) => isSupplied(field, model, match)).map(({ name }) => name);
   if (run.options.model !== undefined || !destination?.existing) {
     // Fields that the file lacks may have defaults, which must still be written.
     const select = selectFlag(model.fields.map(({ name }) => name));
@@ -82,19 +87,21 @@ function judge(
   header: Header,
   match: Match,
   mayBeAbsent: ReadonlySet<string>,
-): { errors: Problem[]; warnings: Problem[] } {
+): { errors: Problem[]; warnings: Problem[]; mismatch: Mismatch } {
   const errors: Problem[] = [];
   const warnings: Problem[] = [];
   const { fieldsMatch, unknownFields } = model;
   const unknown = match.unknown.map((column) => header.columns[column] ?? "");
   const expected = model.fields.filter(({ name, generated }) => !generated && name !== intoField(model));
   const missing = expected.filter((field) => !isSupplied(field, model, match));
+  const needed = missing.filter(
+    (field) => field.constraints.required && field.default === undefined && !mayBeAbsent.has(field.name),
+  );
 
   const needsAll = fieldsMatch === "exact" || fieldsMatch === "equal" || fieldsMatch === "subset";
   for (const field of missing) {
-    const needed = field.constraints.required && field.default === undefined && !mayBeAbsent.has(field.name);
     const problem = { code: "missing-column", field: field.name, message: missingMessage(field, unknown) };
-    (needed || needsAll ? errors : warnings).push(problem);
+    (needed.includes(field) || needsAll ? errors : warnings).push(problem);
   }
   const allowsMore = fieldsMatch === "subset" || fieldsMatch === "partial" || unknownFields !== "refuse";
   const names = (missing.length > 0 ? missing : model.fields).map(({ name }) => name);
@@ -119,7 +126,8 @@ function judge(
   if (header.shape && !takesColumn(match, header.columns.indexOf(header.shape.column))) {
     warnings.push({ code: "shape-left-out", message: "its shapes are left out, as the model has no geometry field" });
   }
-  return { errors, warnings };
+  const supplied = model.fields.filter((field) => isSupplied(field, model, match)).map(({ name }) => name);
+  return { errors, warnings, mismatch: { match, missing, needed, supplied, unknown, refusesUnknown: !allowsMore } };
 }
 
 function missingMessage({ name, from, point }: Field, unknown: readonly string[]): string {

@@ -1,21 +1,8 @@
-import type { ExistingColumn, ExistingTable } from "../contracts/table.js";
-import type { Value } from "../contracts/values.js";
-import { ValueProblem } from "../convert/converter.js";
-import { parseNested } from "../convert/nested.js";
+import type { ColumnType, ExistingColumn, ExistingTable } from "../contracts/table.js";
+import type { Cell, Value } from "../contracts/values.js";
 import { toJson } from "../json.js";
-import type { Constraints, CustomFieldType, FieldDefinition, ModelDefinition } from "../model/definition.js";
+import type { Constraints, FieldDefinition, ModelDefinition } from "../model/definition.js";
 import { foldName } from "../names.js";
-
-/** A JSON column takes any value, which no type of the standard does. Text must be JSON. */
-const ANY_JSON: CustomFieldType = {
-  name: "JSON value",
-  storedAs: "json",
-  parse(value: Value): Value {
-    const parsed = parseNested(value);
-    if (parsed instanceof ValueProblem) throw new Error(`it ${parsed.message}`);
-    return parsed;
-  },
-};
 
 /** The model that an existing table amounts to. */
 export function modelOfTable({ columns, primaryKey, uniqueKeys }: ExistingTable): ModelDefinition {
@@ -38,16 +25,20 @@ function fieldOf(column: ExistingColumn): FieldDefinition {
     name,
     ...typingOf(column),
     constraints: constraintsOf(column),
-    default: type === "json" && fallback !== null ? toJson(fallback) : (fallback ?? undefined),
+    default: fallback === null ? undefined : asWritten(fallback, type),
   };
+}
+
+/** A cell as a model's file can hold it. */
+function asWritten(cell: Cell, type: ColumnType): Value {
+  if (type === "json") return toJson(cell);
+  return cell instanceof Uint8Array ? Buffer.from(cell).toString("base64") : cell;
 }
 
 function typingOf({ type, precision, scale, geometry }: ExistingColumn): Omit<FieldDefinition, "name"> {
   switch (type) {
     case "binary":
       return { type: "string", format: "binary" };
-    case "json":
-      return { type: ANY_JSON };
     case "decimal":
       // PostgreSQL also allows scales that a model has no word for. The store holds values to those.
       return (scale ?? 0) >= 0 && (scale ?? 0) <= (precision ?? Infinity) ? { type, precision, scale } : { type };

@@ -2,6 +2,7 @@
 
 export * from "./batches.js";
 export * from "./byte-buffer.js";
+export { limitsInChecks } from "./check-limits.js";
 export * from "./clauses.js";
 export * from "./errors.js";
 export * from "./exactness.js";

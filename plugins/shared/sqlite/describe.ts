@@ -1,5 +1,5 @@
-import type { Cell, ColumnType, ExistingColumn, GeometrySpec, TableSchema } from "#core";
-import { quoteName } from "../sql/index.js";
+import type { Cell, ColumnType, ExistingColumn, ExistingTable, GeometrySpec, TableSchema } from "#core";
+import { limitsInChecks, quoteName } from "../sql/index.js";
 import { typeFacts } from "./column-types.js";
 import type { Flavor } from "./flavor.js";
 import { type Queryable, replaceKeywords, type SchemaEntry, sameName } from "./sql.js";
@@ -13,7 +13,7 @@ export interface TableColumn extends ExistingColumn {
   readonly flat?: boolean;
 }
 
-export type Table = TableSchema<TableColumn>;
+export type Table = TableSchema<TableColumn> & Pick<ExistingTable, "checkedLimits">;
 
 export async function describeTable(
   database: Queryable,
@@ -48,8 +48,18 @@ export async function describeTable(
   const primaryKey = keyRows.map((row) => String(row.name));
   const uniqueKeys = uniqueKeysOf(indexed);
   const modelKey = uniqueKeys.find((key) => table.sql.includes(modelKeyClause(key)));
-  if (!modelKey) return { columns, primaryKey, uniqueKeys };
-  return { columns, primaryKey: modelKey, uniqueKeys: [...uniqueKeys.filter((key) => key !== modelKey), primaryKey] };
+  const described: Table = {
+    columns,
+    primaryKey,
+    uniqueKeys,
+    checkedLimits: async () => limitsInChecks(table.sql, columns),
+  };
+  if (!modelKey) return described;
+  return {
+    ...described,
+    primaryKey: modelKey,
+    uniqueKeys: [...uniqueKeys.filter((key) => key !== modelKey), primaryKey],
+  };
 }
 
 /** A model cannot ask for flat shapes of any type, so each shape is held to that as it is written. */

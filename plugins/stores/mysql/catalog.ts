@@ -1,5 +1,5 @@
 import { type ExistingColumn, type ExistingTable, StoreError } from "#core";
-import { badName, notATable } from "../../shared/sql/index.js";
+import { badName, limitsInChecks, notATable } from "../../shared/sql/index.js";
 import { gdalSystems } from "./gdal-systems.js";
 import { type TableName, tableName, whereTable } from "./names.js";
 import { constantOf, type NativeType, traitsOf } from "./native-types.js";
@@ -71,9 +71,7 @@ export async function describeColumns(session: Session, table: TableName): Promi
 /** MariaDB keeps SRIDs elsewhere, and its JSON is text with a check. */
 async function withMariadbDetails(session: Session, table: TableName, rows: ColumnRow[]): Promise<ColumnRow[]> {
   if (!rows.some((row) => /longtext|geom|point|linestring|polygon/.test(row.dataType))) return rows;
-  const [{ "Create Table": definition = "" } = {}] = await session.query<Record<string, string>>(
-    `SHOW CREATE TABLE ${table.sql}`,
-  );
+  const definition = await definitionOf(session, table);
   const hasShapes = rows.some((row) => traitsOf({ name: row.dataType, full: row.full }).geometry);
   const shapes = hasShapes ? await mariadbSystems(session, table) : [];
   return rows.map((row) => ({
@@ -81,6 +79,11 @@ async function withMariadbDetails(session: Session, table: TableName, rows: Colu
     ...shapes.find((shape) => shape.name === row.name),
     dataType: definition.includes(`CHECK (json_valid(${quote(row.name)}))`) ? "json" : row.dataType,
   }));
+}
+
+async function definitionOf(session: Session, table: TableName): Promise<string> {
+  const [row] = await session.query<Record<string, string>>(`SHOW CREATE TABLE ${table.sql}`);
+  return row?.["Create Table"] ?? "";
 }
 
 async function mariadbSystems(session: Session, table: TableName): Promise<Pick<ColumnRow, "name" | "srid" | "crs">[]> {
@@ -137,6 +140,7 @@ export async function describeTable(session: Session, table: TableName): Promise
   return {
     columns,
     hasTriggers: triggers.length > 0,
+    checkedLimits: async () => limitsInChecks(await definitionOf(session, table), columns, true),
     primaryKey: indexes.get("PRIMARY") ?? [],
     uniqueKeys: [...indexes].flatMap(([name, key]) => (name === "PRIMARY" ? [] : [key])),
   };

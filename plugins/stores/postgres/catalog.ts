@@ -1,5 +1,5 @@
 import type { ExistingColumn, ExistingTable } from "#core";
-import { badName } from "../../shared/sql/index.js";
+import { badName, limitsInChecks } from "../../shared/sql/index.js";
 import type { TableName } from "./names.js";
 import { constantOf, type NativeType, sridOf, traitsOf } from "./native-types.js";
 import { crsOfSrid } from "./postgis.js";
@@ -80,9 +80,8 @@ export async function describeTable(session: Session, table: TableName): Promise
     [table.sql],
   );
   const columns: TableColumn[] = [];
-  for (const row of await session.query<ColumnRow>(COLUMNS, [relation?.oid])) {
-    columns.push(await describeColumn(session, row));
-  }
+  const rows = await session.query<ColumnRow>(COLUMNS, [relation?.oid]);
+  for (const row of rows) columns.push(await describeColumn(session, row));
   const keys = await session.query<{ primary: boolean; columns: string[] }>(KEYS, [relation?.oid]);
   return {
     oid: relation?.oid,
@@ -90,6 +89,7 @@ export async function describeTable(session: Session, table: TableName): Promise
     primaryKey: keys.find((key) => key.primary)?.columns ?? [],
     uniqueKeys: keys.filter((key) => !key.primary).map((key) => key.columns),
     takesCopy: relation?.plain === true,
+    checkedLimits: async () => limitsInChecks(rows.map(({ checks }) => checks).join(" "), columns),
   };
 }
 

@@ -1,0 +1,77 @@
+import { dirname, relative, sep } from "node:path";
+import { type CheckOptions, filesOf, type Route, UsageError } from "#library";
+import { matcherOf, tableNamedAfter, tableOf } from "../daemon/routes.js";
+import { withAbsolutePaths } from "../daemon/settings.js";
+import type { Flags } from "../flags.js";
+import { registryFrom } from "../outside-plugins.js";
+import { printable, say } from "../terminal/output.js";
+import { checkConfig } from "./check.js";
+import { findConfig, parseConfig } from "./file.js";
+
+/**
+ * The flags, over the route that the daemon would give these files. Without routes, they stay as they are.
+ * @param needsRoute Otherwise files that no route takes go by the flags alone.
+ */
+export async function withRoute<Options extends CheckOptions>(
+  paths: readonly string[],
+  flags: Flags<Options>,
+  needsRoute: boolean,
+): Promise<Flags<Options>> {
+  const config = findConfig(flags.config);
+  // What only the daemon needs, such as its queue, need not have its variables set.
+  const { routes = [] } = config ? checkConfig({ routes: (await parseConfig(config)).routes ?? [] }, config.path) : {};
+  if (!config || routes.length === 0) return flags;
+  const folder = dirname(config.path);
+  const named = paths.filter((path) => path !== "-");
+  const found = await filesOf(named, { format: flags.format }, await registryFrom(flags));
+  const files = named.length < paths.length ? ["stdin", ...found] : found;
+  const matchers = routes.map(matcherOf);
+  const indexes = files.map((file) => matchers.findIndex((matches) => matches(namesOf(file, folder))));
+  if (!needsRoute && indexes.every((index) => index < 0)) return flags;
+
+  const [index = -1] = indexes;
+  const route = routes[index];
+  if (!route || indexes.includes(-1)) throw noRoute(files[indexes.indexOf(-1)], routes);
+  assertAlike(
+    files,
+    indexes.map((one) => `route ${one + 1}`),
+  );
+  const { match: _match, ...defaults } = withAbsolutePaths(route, folder);
+  const merged = { ...defaults, ...flags, ...mergedPairs(defaults, flags) };
+  const table = await tableOf(merged);
+  const tables = files.map((file) => table ?? tableNamedAfter(file.replaceAll(sep, "/")));
+  assertAlike(
+    files,
+    tables.map((name) => `the table "${name}"`),
+  );
+  say(printable(`Using route ${index + 1} of ${flags.config}.`));
+  return { ...merged, table: tables[0] };
+}
+
+/** The watched folder is not known here, so it may be any folder on the way from the configuration to the file. */
+function namesOf(file: string, folder: string): string[] {
+  const steps = relative(folder, file)
+    .split(sep)
+    .filter((step) => step !== "..");
+  return steps.map((_step, index) => steps.slice(index).join("/"));
+}
+
+/** A flag that may be repeated overrides only the route's entries that it names. */
+function mergedPairs(route: CheckOptions, flags: CheckOptions): CheckOptions {
+  const shared = (["options", "rename", "set"] as const).filter((name) => route[name] && flags[name]);
+  return Object.fromEntries(shared.map((name) => [name, { ...route[name], ...flags[name] }]));
+}
+
+function noRoute(file: string | undefined, routes: readonly Route[]): UsageError {
+  const globs = routes.flatMap(({ match = "**" }) => match).join(" ");
+  const hint = `The routes match ${globs}. Add one for this file, or name the target with --to.`;
+  return new UsageError("no-route", "no route of the configuration takes it", { file, hint });
+}
+
+/** The files of one load go to one table, in one way. */
+function assertAlike(files: readonly string[], ways: readonly string[]): void {
+  const other = ways.findIndex((way) => way !== ways[0]);
+  if (other < 0) return;
+  const message = `the files make no single load: ${files[0]} has ${ways[0]}, and ${files[other]} has ${ways[other]}`;
+  throw new UsageError("routes-differ", message, { hint: "Run the command once for each." });
+}

@@ -1,0 +1,84 @@
+import type { ExistingColumn, ExistingTable } from "../contracts/table.js";
+import { codeOf, UsageError } from "../errors.js";
+import { printModel } from "../infer/print.js";
+import { Target } from "../load/target.js";
+import type { FieldDefinition } from "../model/definition.js";
+import { OWN_PREFIX } from "../names.js";
+import { amendModel } from "../plan/amend-model.js";
+import { type LoadRun, startRun } from "../plan/start-run.js";
+import { redact } from "../redact.js";
+import { type Registry, storeFor } from "../registry.js";
+import { modelOfTable } from "../resolve/from-table.js";
+import type { Inference, InferTableOptions } from "./infer.js";
+
+const FILLED = "the table fills this column where a file lacks it, by a rule that no model can state";
+
+/** The model of an existing table. The store is asked as in a check, so nothing is changed or created. */
+export async function inferTable(options: InferTableOptions, registry: Registry): Promise<Inference> {
+  const run = startRun(registry, options);
+  const { to, table } = options;
+  if (table === undefined)
+    throw new UsageError("bad-option", "the table has no name", { hint: "Name it with --table." });
+  return run.complete(async () => {
+    const existing = await describe(to, table, run);
+    if (!existing) {
+      const hint = "Check --to and --table. For a file of records, leave out --to: `tablift infer FILE`.";
+      const message = `there is no table "${table}" there, or the target does not exist or describes no tables`;
+      throw new UsageError("unknown-table", message, { file: redact(to), hint });
+    }
+    const own = existing.columns.filter(({ name }) => !name.startsWith(OWN_PREFIX));
+    const filled = own.filter((column) => column.hasDefault && !column.generated && column.default === undefined);
+    // A model's own `required` binds every file, even where the table has a value to give.
+    const columns = own.map((column) =>
+      withoutNativeRange(filled.includes(column) ? { ...column, required: false } : column),
+    );
+    const { fields, primaryKey, uniqueKeys } = await amendModel(modelOfTable({ ...existing, columns }), run, false);
+    const keys = { ...(primaryKey?.length && { primaryKey }), ...(uniqueKeys?.length && { uniqueKeys }) };
+    const model = { name: table, fields: fields.map(withoutIdleKeys), ...keys };
+    return { model, yaml: await printModel(model, new Map(filled.map(({ name }) => [name, [FILLED]]))) };
+  });
+}
+
+async function describe(to: string, table: string, run: LoadRun): Promise<ExistingTable | undefined> {
+  const store = storeFor(run.registry, to);
+  const mode = store.modes?.[0] ?? "append";
+  const target = new Target(
+    store,
+    { ...run.contextFor(store), target: to, mode, ledger: false, dryRun: true },
+    table,
+    {},
+  );
+  try {
+    await target.begin();
+    const { existing } = target;
+    const limits = await target.call(async () => existing?.checkedLimits?.());
+    return (
+      existing && {
+        ...existing,
+        columns: existing.columns.map((column) => ({ ...column, ...limits?.get(column.name) })),
+      }
+    );
+  } catch (error) {
+    // A file that is only ever written whole, such as a CSV file, has no table to describe.
+    if (codeOf(error) === "target-exists") return undefined;
+    throw error;
+  } finally {
+    await target.abort().catch(() => {});
+  }
+}
+
+/** Every integer of a model has 64 bits, so that range goes without saying. */
+function withoutNativeRange(column: ExistingColumn): ExistingColumn {
+  const { minimum, maximum } = column;
+  return {
+    ...column,
+    minimum: minimum === -(2n ** 63n) ? undefined : minimum,
+    maximum: maximum === 2n ** 63n - 1n ? undefined : maximum,
+  };
+}
+
+function withoutIdleKeys({ constraints = {}, ...field }: FieldDefinition): FieldDefinition {
+  const stated = Object.entries(constraints).filter(([, value]) => value !== undefined && value !== false);
+  const whole = { ...field, constraints: stated.length > 0 ? Object.fromEntries(stated) : undefined };
+  return { name: field.name, ...Object.fromEntries(Object.entries(whole).filter(([, value]) => value !== undefined)) };
+}
