@@ -38,7 +38,7 @@ const WORDINGS: readonly (readonly [codes: string, title: string, advice?: strin
   ["error-cell", "A cell shows an error", "Mend its formula, or type in the value."],
   ["formula-without-value stale-formula", "A formula was not worked out", "Open the workbook and save it again."],
   ["bad-encoding wrong-encoding mixed-encoding ambiguous-encoding", "Some letters are in doubt", "Save it as UTF-8."],
-  ["outside-area-of-use looks-like-degrees", "A position looks misplaced", "Check the coordinate system."],
+  ["outside-box outside-area-of-use looks-like-degrees", "A position looks misplaced", "Check the coordinate system."],
   ["missing-sidecar", "A companion file is missing", "Send all the files that share its name, in one zip."],
   ["not-a-record", "An entry is not a row of data", "Remove it, or give it the same form as the others."],
   ["unknown-column", "A column was not expected", "Correct its heading, or remove the column."],

@@ -1,6 +1,7 @@
 import type { Dimensions, Geometry, GeometrySpec, Position } from "../contracts/geometry.js";
 import { dimensionsOf, membersOf, pathsOf, withMeasures } from "../geometry/shape.js";
 import { ValueProblem } from "./converter.js";
+import { dimensionFlags } from "./fit-dimensions.js";
 
 /**
  * A well-formed shape as the type that a column holds, or what is wrong with it.
@@ -35,9 +36,12 @@ function wrongType({ type }: Geometry, spec: GeometrySpec, fixed: GeometrySpec |
 }
 
 function wrongDimensions(dimensions: Dimensions, spec: GeometrySpec, fixed: GeometrySpec | undefined): ValueProblem {
-  const cure = fixed?.dimensions
-    ? `the table's column takes no others, so export the shapes with ${fixed.dimensions} coordinates`
-    : `set geometryType: ${spec.type}${dimensions.slice(2)} to take it`;
+  const flags = dimensionFlags(dimensions, spec.dimensions ?? dimensions);
+  // A column of one type that states no dimensions may still be flat, as MySQL's are.
+  const cure =
+    fixed && (fixed.dimensions || fixed.type !== "Geometry")
+      ? `to fit the table's column, use ${flags}, or export the shapes with ${spec.dimensions} coordinates`
+      : `use ${flags}, or set geometryType: ${spec.type}${dimensions.slice(2)} to take it as it is`;
   return new ValueProblem("geometry-dimensions", `has ${dimensions} coordinates, not ${spec.dimensions}; ${cure}`);
 }
 

@@ -18,6 +18,38 @@ async function convert(value, sketch = {}, sourceCrs = sketch.crs) {
 const cellOf = async (...args) => (await convert(...args)).cell;
 const problem = (code, words = "") => expect.objectContaining({ code, message: expect.stringContaining(words) });
 
+describe("z, m and within", () => {
+  const measured = (...coordinates) => ({ ...point(...coordinates), measured: true });
+
+  it.each([
+    ["POINT ZM (1 2 3 4)", { z: "drop" }, measured(1, 2, 4)],
+    ["POINT ZM (1 2 3 4)", { m: "drop" }, point(1, 2, 3)],
+    ["POINT M (1 2 4)", { z: -5 }, measured(1, 2, -5, 4)],
+    ["POINT M (1 2 4)", { z: "drop", m: "empty" }, measured(1, 2, 4)],
+    ["POINT Z (1 2 3)", { z: 0, m: "empty" }, measured(1, 2, 3, Number.NaN)],
+    [point(1, 2), { z: 0, geometryType: "Point" }, point(1, 2, 0)],
+    [point(1, 2, 3), { z: "drop", geometryType: "PointZ" }, point(1, 2)],
+    [
+      "GEOMETRYCOLLECTION M (POINT M (1 2 4))",
+      { m: "drop" },
+      { type: "GeometryCollection", geometries: [point(1, 2)] },
+    ],
+    ["POINT M EMPTY", { m: "drop" }, point()],
+    [point(0, 5), { within: [0, 0, 5, 5] }, point(0, 5)],
+    [point(-1, 5), { within: [0, 0, 5, 5] }, problem("outside-box", "x = -1")],
+    ["LINESTRING (1 1, 2 6)", { within: [0, 0, 5, 5] }, problem("outside-box", "y = 6")],
+    ["POINT EMPTY", { within: [1, 1, 5, 5] }, point()],
+  ])("%j with %j", async (value, keys, expected) => {
+    expect(await cellOf(value, keys)).toEqual(expected);
+  });
+
+  it("holds a shape to the box once it is in the field's system", async () => {
+    const keys = { crs: "EPSG:3857", within: [1e6, 8e6, 2e6, 9e6] };
+    expect(await cellOf(point(10, 60), keys, "EPSG:4326")).toMatchObject({ type: "Point" });
+    expect(await cellOf(point(20, 60), keys, "EPSG:4326")).toEqual(problem("outside-box"));
+  });
+});
+
 describe("forms", () => {
   const hex = "0101000000000000000000f03f0000000000000040";
 

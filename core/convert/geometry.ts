@@ -4,9 +4,11 @@ import { DataError, TabliftError } from "../errors.js";
 import { labelOf, type System, sameSystem, systemOf } from "../geometry/crs/system.js";
 import { parseShape } from "../geometry/parse.js";
 import { Route } from "../geometry/reproject.js";
+import { boundsOf } from "../geometry/shape.js";
 import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { Field } from "../model/model.js";
 import { type ConvertContext, type Converter, REQUIRED, ValueProblem } from "./converter.js";
+import { fitDimensions } from "./fit-dimensions.js";
 import { fitShape } from "./fit-shape.js";
 import { compilePreparation } from "./prepare.js";
 
@@ -23,6 +25,7 @@ export async function compileGeometry(field: Field, context: ConvertContext): Pr
 class GeometryConverter implements Converter {
   readonly #spec: GeometrySpec;
   readonly #prepare: (value: Value | undefined) => Value | ValueProblem;
+  readonly #changesDimensions: boolean;
   readonly #takesPlainPoints: boolean;
   readonly #target: System | undefined;
   /** For the values that name no system of their own. */
@@ -38,8 +41,9 @@ class GeometryConverter implements Converter {
     this.#spec = geometrySpecOf(field);
     this.#prepare = compilePreparation(field);
     const { type, dimensions = "XY" } = this.#spec;
-    this.#takesPlainPoints =
-      (type === "Point" || type === "Geometry") && dimensions === "XY" && field.transform.length === 0;
+    this.#changesDimensions = field.z !== undefined || field.m !== undefined;
+    const isPlain = field.transform.length === 0 && !this.#changesDimensions && !field.within;
+    this.#takesPlainPoints = (type === "Point" || type === "Geometry") && dimensions === "XY" && isPlain;
     this.#passing = context.sourceCrs;
     if (field.crs === undefined || context.sourceCrs === undefined) return;
     this.#target = systemOf(field.crs);
@@ -56,8 +60,10 @@ class GeometryConverter implements Converter {
     if (present === null) return this.field.constraints.required ? REQUIRED : null;
     try {
       const { geometry, crs } = parseShape(present);
-      const fitted = fitShape(geometry, this.#spec, this.field.tableGeometry);
-      return fitted instanceof ValueProblem ? fitted : this.#place(fitted, crs);
+      const changed = this.#changesDimensions ? fitDimensions(geometry, this.field) : geometry;
+      const fitted = fitShape(changed, this.#spec, this.field.tableGeometry);
+      const placed = fitted instanceof ValueProblem ? fitted : this.#place(fitted, crs);
+      return placed instanceof ValueProblem ? placed : (outsideProblem(placed, this.field.within) ?? placed);
     } catch (error) {
       if (!(error instanceof TabliftError)) throw error;
       return new ValueProblem(
@@ -96,6 +102,16 @@ class GeometryConverter implements Converter {
   #warn(code: string, message: string): void {
     this.context.warn({ code, message, field: this.field.name });
   }
+}
+
+/** A shape may touch the edge of the box. An empty one is nowhere, and so not outside. */
+function outsideProblem(geometry: Geometry, box: Field["within"]): ValueProblem | undefined {
+  const bounds = box && boundsOf(geometry);
+  if (!box || !bounds) return undefined;
+  const side = bounds.findIndex((edge, at) => (at < 2 ? edge < Number(box[at]) : edge > Number(box[at])));
+  if (side < 0) return undefined;
+  const reach = `${side % 2 === 0 ? "x" : "y"} = ${bounds[side]}`;
+  return new ValueProblem("outside-box", `reaches ${reach}, which is not within [${box.join(", ")}]`);
 }
 
 /** A finite x and y, and no member that could name a system or a measure. */

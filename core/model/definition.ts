@@ -92,6 +92,12 @@ export interface FieldDefinition extends FieldReshaping {
   readonly geometryType?: string;
   readonly crs?: string;
   readonly sourceCrs?: string;
+  /** Of a geometry: `drop` takes its heights away, and a number is the height of the shapes that have none. */
+  readonly z?: "drop" | number;
+  /** Of a geometry: `drop` takes its measures away, and `empty` gives missing ones to the shapes that have none. */
+  readonly m?: "drop" | "empty";
+  /** The box, in the field's system, that every shape must lie in: `[minX, minY, maxX, maxY]`. */
+  readonly within?: readonly number[];
   /** The columns or fields that a point is made from. */
   readonly point?: { readonly x: string; readonly y: string; readonly z?: string };
 }

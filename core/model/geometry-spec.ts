@@ -1,4 +1,4 @@
-import type { GeometrySpec } from "../contracts/geometry.js";
+import type { Dimensions, GeometrySpec } from "../contracts/geometry.js";
 import { UsageError } from "../errors.js";
 import { dimensionsFrom, GEOMETRY_TYPES, geometryTypeNamed } from "../geometry/shape.js";
 import { didYouMean } from "../names.js";
@@ -15,6 +15,16 @@ export function geometrySpecOf(field: FieldDefinition): GeometrySpec {
     const hint = `Use one of ${GEOMETRY_TYPES.join(", ")}, then Z, M or ZM if the shapes have those.${didYouMean(name, GEOMETRY_TYPES)}`;
     throw new UsageError("bad-geometry-type", `"${written}" is not a geometry type`, { hint });
   }
-  if (type === "Geometry" && !z && !m) return { type, ...crs };
-  return { type, dimensions: dimensionsFrom(z !== undefined, m !== undefined), ...crs };
+  const stated = dimensionsFrom(z !== undefined, m !== undefined);
+  const dimensions = changedDimensions(stated, field);
+  return type === "Geometry" && (stated === "XY" || dimensions === "XY")
+    ? { type, ...crs }
+    : { type, dimensions, ...crs };
+}
+
+/** What a field's `z` and `m` make of some dimensions. */
+export function changedDimensions(dimensions: Dimensions, { z, m }: Pick<FieldDefinition, "z" | "m">): Dimensions {
+  const hasZ = z === undefined ? dimensions.includes("Z") : z !== "drop";
+  const hasM = m === undefined ? dimensions.includes("M") : m !== "drop";
+  return dimensionsFrom(hasZ, hasM);
 }

@@ -23,6 +23,7 @@ import {
   list,
   mapping,
   name,
+  number,
   oneOf,
   oneOrMany,
   plain,
@@ -81,6 +82,17 @@ const jsonSchema: Rule<object> = (given, path, problems) => {
 const transform: Rule<Transform> = (given, path, problems) =>
   typeof given === "function" ? (given as Transform) : oneOf(["trim", "upper", "lower"])(given, path, problems);
 
+const height: Rule<"drop" | number> = (given, path, problems) => {
+  if (given === "drop") return given;
+  if (typeof given !== "string") return number(given, path, problems);
+  return problems.fail(path, `must be drop or a number, not ${describe(given)}.`);
+};
+
+const box: Rule<readonly number[]> = (given, path, problems) =>
+  Array.isArray(given) && given.length === 4
+    ? list(number)(given, path, problems)
+    : problems.fail(path, "must be four numbers: [minX, minY, maxX, maxY].");
+
 function constraintRules(cell: Rule<Value>): Rules<Constraints> {
   return {
     required: flag,
@@ -126,6 +138,9 @@ function fieldRules(cell: Rule<Value>): Rules<FieldProper> {
     geometryType: name,
     crs: name,
     sourceCrs: name,
+    z: height,
+    m: oneOf(["drop", "empty"]),
+    within: box,
     point: mapping<NonNullable<FieldProper["point"]>>({ x: name, y: name, z: name }, { required: ["x", "y"] }),
   };
 }

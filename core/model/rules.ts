@@ -59,6 +59,13 @@ export function count(least: number): Rule<number> {
   };
 }
 
+export const number: Rule<number> = (given, path, problems) => {
+  const value = plain(given);
+  const double = value instanceof ExactNumber ? Number(value.text) : value;
+  if (typeof double === "number" && Number.isFinite(double)) return double;
+  return problems.fail(path, `must be a number, not ${describe(given)}.`);
+};
+
 export const value: Rule<Value> = (given, path, problems) => {
   const result = plain(given);
   return isValue(result) ? result : problems.fail(path, `cannot be ${describe(given)}. Write the value as text.`);

@@ -1,4 +1,5 @@
 import type { Column, ExistingColumn, ExistingTable } from "../contracts/table.js";
+import { dimensionFlags } from "../convert/fit-dimensions.js";
 import { type Problem, UsageError } from "../errors.js";
 import { sameCrs } from "../geometry/crs/system.js";
 import { didYouMean, foldName, OWN_PREFIX } from "../names.js";
@@ -100,7 +101,12 @@ async function differences(wanted: Column, found: ExistingColumn): Promise<strin
     messages.push(`the model has ${ours.type} shapes, but the column holds ${theirs.type}`);
   }
   if (theirs.dimensions && ours.dimensions !== theirs.dimensions) {
-    messages.push(`the model has ${ours.dimensions ?? "any"} coordinates, but the column holds ${theirs.dimensions}`);
+    const cure = ours.dimensions
+      ? `; to fit the shapes to it, use ${dimensionFlags(ours.dimensions, theirs.dimensions)}`
+      : "";
+    messages.push(
+      `the model has ${ours.dimensions ?? "any"} coordinates, but the column holds ${theirs.dimensions}${cure}`,
+    );
   }
   if (ours.crs && theirs.crs && !(await sameCrs(ours.crs, theirs.crs))) {
     messages.push(`the model is in ${crsLabel(ours.crs)}, but the column is in ${crsLabel(theirs.crs)}; ${REPROJECT}`);

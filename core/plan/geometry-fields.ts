@@ -1,3 +1,4 @@
+import type { GeometrySpec } from "../contracts/geometry.js";
 import type { ExistingTable } from "../contracts/table.js";
 import { geometrySpecOf } from "../model/geometry-spec.js";
 import type { CheckedModel, Field } from "../model/model.js";
@@ -24,14 +25,16 @@ export async function completeGeometry(
       fields.push(field);
       continue;
     }
-    const ours = geometrySpecOf(field);
     const { geometry: theirs, overridesCrs } = pairs?.get(field.name) ?? {};
+    const needed = neededFor(field, theirs);
+    const ours = geometrySpecOf({ ...field, ...needed });
     const adoptsType = theirs && (ours.type === "Geometry" || `Multi${ours.type}` === theirs.type);
     const dimensions = (ours.dimensions ?? theirs?.dimensions ?? "").replace("XY", "");
     const stated = overridesCrs ? (theirs?.crs ?? field.crs) : (field.crs ?? theirs?.crs);
     const crs = stated ?? (await sourceCrsOf(field, model, tables, run));
     fields.push({
       ...field,
+      ...needed,
       crs,
       tableGeometry: theirs,
       // Coordinate columns stay in the system that the model meant them in.
@@ -40,6 +43,14 @@ export async function completeGeometry(
     });
   }
   return { ...model, fields };
+}
+
+/** The field's `z` and `m`, but for one that would supply what the table's column has no room for. */
+function neededFor({ z, m }: Field, { dimensions = "XYZM" }: Partial<GeometrySpec> = {}): Pick<Field, "z" | "m"> {
+  return {
+    z: z === "drop" || dimensions.includes("Z") ? z : undefined,
+    m: m === "drop" || dimensions.includes("M") ? m : undefined,
+  };
 }
 
 async function sourceCrsOf(

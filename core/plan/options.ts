@@ -58,6 +58,10 @@ const AXES: OptionType<readonly string[]> = {
   expected: "two or three columns, such as lon,lat",
   allows: ({ length }) => length === 2 || length === 3,
 };
+const HEIGHT: OptionType<"drop" | number> = {
+  ...optionType("drop or a number", (height) => height === "drop" || Number.isFinite(height)),
+  parse: (text) => (/^[+-]?\d*\.?\d+$/.test(text) ? Number(text) : text),
+};
 const GLOBS = optionType<string | readonly string[]>("text, or a list of one or more texts", (globs) =>
   areTexts([globs].flat()),
 );
@@ -111,6 +115,10 @@ export const OPTIONS = {
   rename: option(LOAD, PAIRS, "--rename <column=field>", "read a column into this field; may be repeated"),
   /** For each field, the value that every row gets. */
   set: option(LOAD, PAIRS, "--set <field=value>", "give every row this value; may be repeated"),
+  /** Drops the heights of shapes, or gives this height to those that have none. It overrides a field's `z`. */
+  z: option(LOAD, HEIGHT, "--z <drop|number>", "drop heights, or give this one to shapes that have none"),
+  /** Drops the measures of shapes, or gives missing ones to those that have none. It overrides a field's `m`. */
+  m: option(LOAD, oneOf("drop", "empty"), "--m <what>", "drop measures, or give empty ones to shapes that have none"),
   /** Adds the fields that an existing table lacks, as nullable columns. */
   evolve: option(LOAD, BOOLEAN, "--evolve", "add the fields that the table lacks, as nullable columns"),
   /** Adds the load's id, the file and the place to each row. */

@@ -106,6 +106,9 @@ function checkApplicable(field: Field, fail: Fail): void {
   const misplaced = Object.entries(CONSTRAINED).flatMap(([name, types]) => (applies(types) ? [] : [name]));
   if (comparisonOf(field) === undefined) misplaced.push(...BOUNDS);
   if (columnTypeOf(field) === "geometry") misplaced.push("enum");
+  for (const key of applies(["geometry"]) ? [] : (["z", "m", "within"] as const)) {
+    if (field[key] !== undefined) fail([key], `${key} does not apply to the type ${typeName(field)}`);
+  }
   for (const name of Object.keys(field.constraints)) {
     if (misplaced.includes(name)) fail(["constraints", name], `${name} does not apply to the type ${typeName(field)}`);
   }
@@ -159,6 +162,9 @@ async function checkDefault(field: Field, fail: Fail): Promise<void> {
 }
 
 function checkGeometry(field: Field, fail: Fail): void {
+  const [minX = 0, minY = 0, maxX = 0, maxY = 0] = field.within ?? [];
+  if (minX > maxX || minY > maxY)
+    fail(["within"], "within has a minimum above its maximum. Its order is minX, minY, maxX, maxY");
   for (const key of ["geometryType", "crs", "sourceCrs"] as const) {
     try {
       if (key === "geometryType") geometrySpecOf(field);

@@ -10,6 +10,9 @@ const HINTS: Readonly<Record<Failure, string | undefined>> = {
   other: undefined,
 };
 
+/** Ends the refusal of a shape by a column that is flat. */
+export const FLATTEN = "--z drop --m drop leaves them out";
+
 const CODES = { unreachable: "store-unreachable", denied: "store-denied", busy: "store-failed", other: "store-failed" };
 
 export function serverError(failure: Failure, target: string, cause: unknown): StoreError {

@@ -8,7 +8,7 @@ import {
   toJson,
   ValueProblem,
 } from "#core";
-import { isFlat, refusalOf, storeLimit } from "../sql/index.js";
+import { FLATTEN, isFlat, refusalOf, storeLimit } from "../sql/index.js";
 import { type Affinity, affinityOf } from "./column-types.js";
 import type { SqlValue } from "./thread/packing.js";
 
@@ -63,7 +63,7 @@ export function flatOnly(encode: Encoder): Encoder {
   return (cell) => (isFlat(cell as Geometry) ? encode(cell) : NOT_FLAT);
 }
 
-const NOT_FLAT = storeLimit("has Z or M values, which the column does not hold");
+const NOT_FLAT = storeLimit(`has Z or M values, which the column does not hold; ${FLATTEN}`);
 const ROUNDED = storeLimit("SQLite would round it to fit the column; a TEXT column would keep every digit");
 const NOT_WHOLE = storeLimit("the column holds whole numbers of up to 64 bits");
 const NOT_A_NUMBER = storeLimit("SQLite would store NaN as NULL");

@@ -3,6 +3,7 @@ import {
   asDouble,
   clockOf,
   digitsOf,
+  FLATTEN,
   fitsFloat32,
   HAS_OFFSET,
   hasEmptyPart,
@@ -152,9 +153,7 @@ function spellBytes({ nativeType, minLength = 0 }: TableColumn): Spell {
   };
 }
 
-const NOT_FLAT = storeLimit(
-  "has Z or M values, which MySQL cannot hold; give the field a two-dimensional geometryType",
-);
+const NOT_FLAT = storeLimit(`has Z or M values, which MySQL cannot hold; ${FLATTEN}`);
 const EMPTY_SHAPE = storeLimit("is an empty shape, or has an empty part, which MySQL cannot hold");
 
 /** The server's own form, an SRID and WKB, in which x always comes first. Its WKB functions would swap some axes. */

@@ -1,6 +1,6 @@
 import pg from "pg";
 import { codeOf, messageOf, type Refusal, TabliftError } from "#core";
-import type { Failure } from "../../shared/sql/index.js";
+import { type Failure, FLATTEN } from "../../shared/sql/index.js";
 
 /** The classes of SQLSTATE that speak of the session or the server. Any other may be a trigger's word on one row. */
 export const FATAL_STATES = "^(08|0A|25|28|3D|3F|40|42|53|55|57|58|XX00[12])";
@@ -43,6 +43,8 @@ export function toRefusal({ ordinal, state, message, detail, column_name }: RowE
   const keyCode = { "23505": "duplicate-key", "23503": "foreign-key" }[state];
   const code = keyCode ?? (/^(22|54)/.test(state) ? "store-limit" : "store-refused");
   const column = column_name || (code === "duplicate-key" ? firstKeyColumn(detail) : undefined);
+  if (/^Geometry has [ZM] dimension/.test(message))
+    return { row: ordinal, code, column, message: `${message}; ${FLATTEN}` };
   return { row: ordinal, code, column, message: keyCode && detail ? `${message}: ${detail}` : message };
 }
 
