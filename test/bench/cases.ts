@@ -36,6 +36,15 @@ const POINT = {
   crs: "EPSG:4326",
   point: { x: "lon", y: "lat" },
 };
+/** A map, an extract and a computed decimal. */
+const RESHAPING = {
+  name: { extract: "^(\\S+)" },
+  kind: { map: { city: "town", town: "town", village: "village", hamlet: "village" } },
+};
+const RESHAPED = [
+  ...FIELDS.map((field) => ({ ...field, ...RESHAPING[field.name] })),
+  { name: "households", type: "decimal", scale: 1, compute: "round(population * 0.435, 1)" },
+];
 const plain = () => ["--model", modelFile("places", FIELDS)];
 const keyed = () => ["--model", modelFile("keyed", FIELDS, { primaryKey: "id" })];
 const spatial = () => ["--model", modelFile("spatial", [...FIELDS, POINT])];
@@ -99,6 +108,11 @@ export const CASES: Record<string, Case> = {
       totals: placesTotals(MILLION, (id) => id % 100 > 0),
       peerTotals: placesTotals(MILLION),
     }),
+  },
+  reshaped: {
+    title: "1M rows, csv, with a map, an extract and a computed decimal",
+    bar: 1.5,
+    match: () => million(intoFile(csv(), "db", ["--model", modelFile("reshaped", RESHAPED)]), clean()),
   },
   five: {
     title: "five rows, csv → SQLite",
