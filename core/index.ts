@@ -8,6 +8,7 @@ export { arraysOf, rowIn } from "./contracts/rows.js";
 export { instantAt, isDay } from "./convert/calendar.js";
 export { ValueProblem } from "./convert/converter.js";
 export { digitsOf, narrowInteger, scaledText } from "./convert/digits.js";
+export { parseNested } from "./convert/nested.js";
 export { numberIn } from "./convert/plain-bytes.js";
 export { NO_MARK, POWERS_OF_TEN } from "./convert/plain-text.js";
 export { flushFolder } from "./flush-folder.js";

@@ -9,9 +9,10 @@ import { type LoadRun, startRun } from "../plan/start-run.js";
 import { redact } from "../redact.js";
 import { type Registry, storeFor } from "../registry.js";
 import { modelOfTable } from "../resolve/from-table.js";
+import { resolveModel } from "../resolve/resolve.js";
 import type { Inference, InferTableOptions } from "./infer.js";
 
-const FILLED = "the table fills this column where a file lacks it, by a rule that no model can state";
+const FILLED = "the table fills this column where a file lacks it, with a default that is not printed here";
 
 /** The model of an existing table. The store is asked as in a check, so nothing is changed or created. */
 export async function inferTable(options: InferTableOptions, registry: Registry): Promise<Inference> {
@@ -34,7 +35,11 @@ export async function inferTable(options: InferTableOptions, registry: Registry)
     );
     const { fields, primaryKey, uniqueKeys } = await amendModel(modelOfTable({ ...existing, columns }), run, false);
     const keys = { ...(primaryKey?.length && { primaryKey }), ...(uniqueKeys?.length && { uniqueKeys }) };
-    const model = { name: table, fields: fields.map(withoutIdleKeys), ...keys };
+    const model = {
+      name: table,
+      fields: await Promise.all(fields.map(withoutIdleKeys).map(withoutUnfitDefault)),
+      ...keys,
+    };
     return { model, yaml: await printModel(model, new Map(filled.map(({ name }) => [name, [FILLED]]))) };
   });
 }
@@ -51,13 +56,8 @@ async function describe(to: string, table: string, run: LoadRun): Promise<Existi
   try {
     await target.begin();
     const { existing } = target;
-    const limits = await target.call(async () => existing?.checkedLimits?.());
-    return (
-      existing && {
-        ...existing,
-        columns: existing.columns.map((column) => ({ ...column, ...limits?.get(column.name) })),
-      }
-    );
+    const columns = await target.call(async () => existing?.detailedColumns?.());
+    return existing && { ...existing, columns: columns ?? existing.columns };
   } catch (error) {
     // A file that is only ever written whole, such as a CSV file, has no table to describe.
     if (codeOf(error) === "target-exists") return undefined;
@@ -81,4 +81,14 @@ function withoutIdleKeys({ constraints = {}, ...field }: FieldDefinition): Field
   const stated = Object.entries(constraints).filter(([, value]) => value !== undefined && value !== false);
   const whole = { ...field, constraints: stated.length > 0 ? Object.fromEntries(stated) : undefined };
   return { name: field.name, ...Object.fromEntries(Object.entries(whole).filter(([, value]) => value !== undefined)) };
+}
+
+/** A table may have a default that its own checks refuse, but a model may not. */
+async function withoutUnfitDefault(field: FieldDefinition): Promise<FieldDefinition> {
+  const { default: fallback, ...rest } = field;
+  if (fallback === undefined) return field;
+  return resolveModel({ fields: [field] }).then(
+    () => field,
+    () => rest,
+  );
 }

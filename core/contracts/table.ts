@@ -66,14 +66,11 @@ export interface ExistingColumn extends Column {
   readonly overridesCrs?: boolean;
 }
 
-/** Bounds, lengths and choices, by the name of the column. */
-export type CheckedLimits = ReadonlyMap<string, Partial<Column>>;
-
 export interface ExistingTable extends TableSchema<ExistingColumn> {
   /** The store refuses a row that repeats one of the plan's keys, though the table has no such key. */
   readonly checksKeys?: boolean;
   /** The target is this one table, and a load can neither add columns to it nor make another. */
   readonly fixedColumns?: boolean;
-  /** What the store checks by itself, as in a CHECK clause. A load does not ask for it, but `infer` does. */
-  checkedLimits?(): Promise<CheckedLimits>;
+  /** The columns, with the limits and defaults that a load leaves to the store, as in a CHECK clause. `infer` asks. */
+  detailedColumns?(): Promise<readonly ExistingColumn[]>;
 }

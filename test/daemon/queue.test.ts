@@ -56,6 +56,19 @@ describe.skipIf(!hasRedis("the daemon's queue"))("with a queue", () => {
     expect(order).toEqual(names.map((name) => `${name}.csv`));
   });
 
+  test("a sender whose model does not fit holds up no other sender's upserts", async () => {
+    const { flags } = await queue();
+    const { inTurn, watch, run, list, path } = site({
+      "wide.yaml": "extends: model.yaml\nfields: [{name: note}]",
+      "tablift.config.yaml": "routes: [{match: a*, to: out.db, model: wide.yaml}, {to: out.db, model: model.yaml}]",
+    });
+    sql(path("out.db"), "create table items (id integer primary key, name text)");
+    await inTurn({ "a.csv": csv(1), "b.csv": csv(2) });
+    watch(["--mode", "upsert", ...flags]);
+    await run(["worker", ...flags]).logged({ event: "done", file: "b.csv" });
+    expect(list()).toEqual(["a.csv"]);
+  });
+
   test("with Redis away, a single run exits 3, and daemons wait for it and stop when told", async () => {
     const { redis, flags } = await queue("sesame99");
     await redis.stop();

@@ -35,6 +35,14 @@ test("the models of one table are compared at the start, as their routes change 
   ]);
 });
 
+test("models with a lookup are compared with no store up", async () => {
+  const { path } = site();
+  const fields = [{ name: "owner", type: "integer", lookup: { table: "owners", match: "name", take: "id" } }];
+  const route = { to: path("out.db"), model: { name: "items", fields } };
+  const { events } = await once(path("inbox"), { routes: [route, route] });
+  expect(events.map(({ type }) => type)).toEqual(["watching", "stopped"]);
+});
+
 test("a sender whose model does not fit holds up its own files, and no other sender's", async () => {
   const { path, inTurn, list, ids, write } = site({ "wide.yaml": "extends: model.yaml\nfields: [{name: note}]" });
   sql(path("out.db"), "create table items (id integer, name text)");

@@ -1,4 +1,4 @@
-import { check } from "tablift";
+import { check, infer } from "tablift";
 import { describe, expect, test } from "vitest";
 import { scratch, tablift } from "../support/cli.js";
 import { field } from "./layer.js";
@@ -9,6 +9,13 @@ const coded = (...codes) => ({ type: "codedValue", name: "Codes", codedValues: c
 const range = (...range) => ({ type: "range", name: "Range", range });
 
 describe("the layer as the model", () => {
+  test("is printed by infer, and loads into the layer", async () => {
+    const service = await serveLayer(SITES);
+    const { model } = await infer({ to: service.url, table: "trial" });
+    expect(model.fields).toContainEqual({ name: "code", type: "string", constraints: { maxLength: 20 } });
+    expect((await loadInto(service, sites(2), { model })).loaded).toBe(2);
+  });
+
   test("is never met with a hint that the store would refuse", async () => {
     const service = await serveLayer({ ...SITES, geometryType: "esriGeometryPoint", hasZ: true });
     const hintOf = (input, options?) =>

@@ -58,6 +58,15 @@ inEverySqlStore((store, fresh) => {
     expect(await run("select kind, size from t where made is not null")).toEqual([["no", 3]]);
   });
 
+  test("defaults that a load leaves to the table are printed too, unless the table's own check refuses them", async () => {
+    const { url: to, run } = await fresh();
+    await run(`create table t (day date default '2026-05-03', price decimal(8,2) default 1.25,
+      tags json default '["a"]', n integer default 0 check (n >= 1))`);
+    const { model, yaml } = await infer({ to, table: "t" });
+    expect(model.fields.map((field) => field.default)).toEqual(["2026-05-03", "1.25", '["a"]', undefined]);
+    expect((await load(csv(["n", "1"]), { to, model: saved(yaml) })).loaded).toBe(1);
+  });
+
   test("a missing table is an error", async () => {
     await expect(infer({ to: (await fresh()).url, table: "none" })).rejects.toMatchObject({ code: "unknown-table" });
   });

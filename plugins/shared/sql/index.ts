@@ -2,8 +2,8 @@
 
 export * from "./batches.js";
 export * from "./byte-buffer.js";
-export { limitsInChecks } from "./check-limits.js";
 export * from "./clauses.js";
+export { withDetails } from "./column-details.js";
 export * from "./errors.js";
 export * from "./exactness.js";
 export * from "./ledger.js";

@@ -1,5 +1,5 @@
 import type { Cell, ColumnType, ExistingColumn, ExistingTable, GeometrySpec, TableSchema } from "#core";
-import { limitsInChecks, quoteName } from "../sql/index.js";
+import { quoteName, withDetails } from "../sql/index.js";
 import { typeFacts } from "./column-types.js";
 import type { Flavor } from "./flavor.js";
 import { type Queryable, replaceKeywords, type SchemaEntry, sameName } from "./sql.js";
@@ -13,7 +13,7 @@ export interface TableColumn extends ExistingColumn {
   readonly flat?: boolean;
 }
 
-export type Table = TableSchema<TableColumn> & Pick<ExistingTable, "checkedLimits">;
+export type Table = TableSchema<TableColumn> & Pick<ExistingTable, "detailedColumns">;
 
 export async function describeTable(
   database: Queryable,
@@ -52,7 +52,8 @@ export async function describeTable(
     columns,
     primaryKey,
     uniqueKeys,
-    checkedLimits: async () => limitsInChecks(table.sql, columns),
+    detailedColumns: async () =>
+      withDetails(columns, { checks: table.sql, defaults: rows.map((row) => row.dflt_value) }),
   };
   if (!modelKey) return described;
   return {

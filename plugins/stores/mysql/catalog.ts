@@ -1,5 +1,5 @@
 import { type ExistingColumn, type ExistingTable, StoreError } from "#core";
-import { badName, limitsInChecks, notATable } from "../../shared/sql/index.js";
+import { badName, notATable, withDetails } from "../../shared/sql/index.js";
 import { gdalSystems } from "./gdal-systems.js";
 import { type TableName, tableName, whereTable } from "./names.js";
 import { constantOf, type NativeType, traitsOf } from "./native-types.js";
@@ -20,6 +20,8 @@ export interface TableColumn extends ExistingColumn {
   /** Of a geometry column; 0 if it takes any. */
   readonly srid: number;
   readonly comment: string;
+  /** Its default, as SQL. */
+  readonly fallback: string | null;
   /** It may take strings that are spelled differently for equal. */
   readonly folds: boolean;
 }
@@ -107,6 +109,7 @@ function describeColumn(row: ColumnRow): TableColumn {
     definition: row.collation === null ? row.full : `${row.full} COLLATE ${row.collation}`,
     srid,
     comment: row.comment,
+    fallback: row.fallback,
     folds: row.collation !== null && !/(nopad|0900)_bin$/.test(row.collation),
     required: row.nullable === "NO",
     generated,
@@ -140,7 +143,12 @@ export async function describeTable(session: Session, table: TableName): Promise
   return {
     columns,
     hasTriggers: triggers.length > 0,
-    checkedLimits: async () => limitsInChecks(await definitionOf(session, table), columns, true),
+    detailedColumns: async () =>
+      withDetails(columns, {
+        checks: await definitionOf(session, table),
+        defaults: columns.map(({ fallback }) => fallback),
+        hasBackslashEscapes: true,
+      }),
     primaryKey: indexes.get("PRIMARY") ?? [],
     uniqueKeys: [...indexes].flatMap(([name, key]) => (name === "PRIMARY" ? [] : [key])),
   };

@@ -1,5 +1,5 @@
 import type { ExistingColumn, ExistingTable } from "#core";
-import { badName, limitsInChecks } from "../../shared/sql/index.js";
+import { badName, withDetails } from "../../shared/sql/index.js";
 import type { TableName } from "./names.js";
 import { constantOf, type NativeType, sridOf, traitsOf } from "./native-types.js";
 import { crsOfSrid } from "./postgis.js";
@@ -89,7 +89,11 @@ export async function describeTable(session: Session, table: TableName): Promise
     primaryKey: keys.find((key) => key.primary)?.columns ?? [],
     uniqueKeys: keys.filter((key) => !key.primary).map((key) => key.columns),
     takesCopy: relation?.plain === true,
-    checkedLimits: async () => limitsInChecks(rows.map(({ checks }) => checks).join(" "), columns),
+    detailedColumns: async () =>
+      withDetails(columns, {
+        checks: rows.map(({ checks }) => checks).join(" "),
+        defaults: rows.map((row) => row.default),
+      }),
   };
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { limitsInChecks } from "./check-limits.js";
+import { withDetails } from "./column-details.js";
 
 test.each([
   ["integer", 'CHECK ("a" >= -5 AND (a <= 9))', { minimum: -5, maximum: 9 }],
@@ -13,10 +13,12 @@ test.each([
   ["integer", "CHECK (CASE WHEN b AND a >= 1 AND c THEN 1 END)", {}],
   ["integer", "b DEFAULT 'CHECK (a >= 1)' /* CHECK (a <= 1) */", {}],
 ])("the %s column of %s has %j", (type, sql, limits) => {
-  expect(limitsInChecks(sql, [{ name: "a", type }]).get("a")).toEqual(limits);
+  expect(withDetails([{ name: "a", type }], { checks: sql, defaults: [] })).toEqual([{ name: "a", type, ...limits }]);
 });
 
 test("MySQL's text has backslash escapes", () => {
   const sql = String.raw`CHECK (a in (_utf8mb4'it\'s','\\'))`;
-  expect(limitsInChecks(sql, [{ name: "a", type: "string" }], true).get("a")).toEqual({ enum: ["it's", "\\"] });
+  expect(
+    withDetails([{ name: "a", type: "string" }], { checks: sql, defaults: [], hasBackslashEscapes: true })[0].enum,
+  ).toEqual(["it's", "\\"]);
 });

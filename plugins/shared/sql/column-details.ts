@@ -1,5 +1,5 @@
-// Reads bounds, lengths and choices back from CHECK clauses. Any other condition is left for the database to enforce.
-import { type Cell, type CheckedLimits, type Column, narrowInteger } from "#core";
+// Reads bounds, lengths, choices and defaults back from SQL. Any other condition is left for the database to enforce.
+import { type Cell, type Column, type ExistingColumn, narrowInteger, parseNested, ValueProblem } from "#core";
 
 type Tokens = readonly string[];
 
@@ -11,20 +11,36 @@ const OTHER_TOKENS =
 const IDLE = /^(?:--|\/\*|::|_utf8mb4$)/;
 const LENGTH = /^(?:char_|character_|octet_)?length$/i;
 
-/** @param sql A table's definition, or its CHECK clauses alone. */
-export function limitsInChecks(sql: string, columns: readonly Column[], hasBackslashEscapes = false): CheckedLimits {
-  const text = hasBackslashEscapes ? BACKSLASH_TEXT : STANDARD_TEXT;
-  const tokens = (sql.match(new RegExp(`${text.source}|${OTHER_TOKENS.source}`, "giu")) ?? []).filter(
-    (token) => !IDLE.test(token),
-  );
+export interface TableSql {
+  /** The table's definition, or its CHECK clauses alone. */
+  readonly checks: string;
+  /** Each column's default, in the order of the columns. */
+  readonly defaults: readonly unknown[];
+  readonly hasBackslashEscapes?: boolean;
+}
+
+export function withDetails(columns: readonly ExistingColumn[], sql: TableSql): ExistingColumn[] {
+  const tokens = tokensOf(sql.checks, sql);
   const conditions = tokens
     .flatMap((token, index) =>
       is(token, "check") ? conjuncts(tokens.slice(index + 1, closing(tokens, index + 1) + 1)) : [],
     )
     .map((condition) => condition.filter((token) => !/^[()[\],]$/.test(token)));
-  const limitsOf = (column: Column): Partial<Column> =>
-    Object.assign({}, ...conditions.map((condition) => limitIn(condition, column, hasBackslashEscapes)));
-  return new Map(columns.map((column) => [column.name, limitsOf(column)]));
+  return columns.map((column, index) => {
+    const [literal = "", ...more] = tokensOf(String(sql.defaults[index] ?? ""), sql);
+    const constant = column.default ?? (more.length === 0 ? cellOf(literal, column) : undefined);
+    const limits = conditions.map((condition) => limitIn(condition, column, sql));
+    return Object.assign({ ...column, default: constant }, ...limits);
+  });
+}
+
+/** Text comes in the standard's spelling, whatever the database's own. */
+function tokensOf(sql: string, { hasBackslashEscapes }: TableSql): Tokens {
+  const text = hasBackslashEscapes ? BACKSLASH_TEXT : STANDARD_TEXT;
+  const tokens: Tokens = sql.match(new RegExp(`${text.source}|${OTHER_TOKENS.source}`, "giu")) ?? [];
+  return tokens
+    .filter((token) => !IDLE.test(token))
+    .map((token) => (hasBackslashEscapes && token.startsWith("'") ? unescaped(token) : token));
 }
 
 function is(token: string | undefined, word: string): boolean {
@@ -55,7 +71,7 @@ function conjuncts(tokens: Tokens): Tokens[] {
 }
 
 /** @param condition Without its brackets and commas. */
-function limitIn(condition: Tokens, column: Column, hasBackslashEscapes: boolean): Partial<Column> {
+function limitIn(condition: Tokens, column: Column, { hasBackslashEscapes }: TableSql): Partial<Column> {
   const isName = (token = ""): boolean =>
     /^["`]/.test(token) ? unquoted(token) === column.name : is(token, column.name.toLowerCase());
   if (LENGTH.test(condition[0] ?? "") && isName(condition[1])) {
@@ -66,8 +82,7 @@ function limitIn(condition: Tokens, column: Column, hasBackslashEscapes: boolean
     return countsBytes && column.type !== "binary" ? {} : stated({ minLength: least, maxLength: most });
   }
   if (!isName(condition[0])) return {};
-  const cell = (token = ""): Cell | undefined =>
-    hasBackslashEscapes && token.includes("\\") ? cellOf(unescaped(token), column) : cellOf(token, column);
+  const cell = (token = ""): Cell | undefined => cellOf(token, column);
   const choices = choicesIn(condition, isName).map(cell);
   if (choices.length > 0) return choices.every((choice) => choice !== undefined) ? { enum: choices } : {};
   const [minimum, maximum] = column.type === "string" ? [] : rangeIn(condition.slice(1)).map(cell);
@@ -92,6 +107,10 @@ function cellOf(token: string, { type }: Column): Cell | undefined {
   const isText = token.startsWith("'");
   const text = isText ? unquoted(token) : token;
   if (type === "string") return isText ? text : undefined;
+  if (type === "json") {
+    const value = isText ? parseNested(text) : undefined;
+    return value instanceof ValueProblem ? undefined : value;
+  }
   if (type === "date") return /^\d{4}-\d\d-\d\d$/.test(text) ? text : undefined;
   if (type === "integer") return /^-?\d+$/.test(text) ? narrowInteger(BigInt(text)) : undefined;
   if (type === "decimal") return /^-?\d+(?:\.\d+)?$/.test(text) ? text : undefined;
