@@ -2,7 +2,7 @@ import { posix, resolve } from "node:path";
 import picomatch from "picomatch";
 import {
   assertHasMode,
-  check,
+  plannedSchema,
   type Registry,
   type Route,
   readExtended,
@@ -13,7 +13,15 @@ import {
 import { withoutSecrets } from "./secrets.js";
 import type { Settings } from "./settings.js";
 
-const ANY_MODEL = { fields: [{ name: "key" }], primaryKey: ["key"] };
+/** A model, and none of the options that name the fields of the real one. */
+const STAND_IN = {
+  model: { fields: [{ name: "key" }], primaryKey: ["key"] },
+  select: undefined,
+  key: undefined,
+  point: undefined,
+  rename: undefined,
+  set: undefined,
+};
 
 /** Where one file goes. */
 export interface Destination {
@@ -96,6 +104,6 @@ function assertNotPipe({ to }: Route): void {
 
 async function checkOptions(route: Route, registry: Registry): Promise<void> {
   // With no model there are no fields until a file comes, and the other options are checked against a stand-in.
-  const fields = route.model === undefined && { model: ANY_MODEL, select: undefined };
-  await check([], { ...route, ...fields, to: undefined, table: undefined, part: undefined, registry });
+  const fields = route.model === undefined && STAND_IN;
+  await plannedSchema({ ...route, ...fields, to: undefined, table: undefined, part: undefined }, registry);
 }

@@ -43,6 +43,12 @@ test("models with a lookup are compared with no store up", async () => {
   expect(events.map(({ type }) => type)).toEqual(["watching", "stopped"]);
 });
 
+test("a route needs no model to rename a column and name a key", async () => {
+  const { path, ids } = site({ "inbox/a.csv": "No,name\n1,a\n" });
+  await once(path("inbox"), { to: path("out.db"), table: "items", rename: { No: "id" }, key: ["id"] });
+  expect(ids()).toEqual([1]);
+});
+
 test("a sender whose model does not fit holds up its own files, and no other sender's", async () => {
   const { path, inTurn, list, ids, write } = site({ "wide.yaml": "extends: model.yaml\nfields: [{name: note}]" });
   sql(path("out.db"), "create table items (id integer, name text)");
