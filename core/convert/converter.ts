@@ -25,6 +25,11 @@ export class ValueProblem {
   ) {}
 }
 
+/** For hot loops: most values are text or numbers, which `typeof` rules out far sooner than `instanceof` does. */
+export function isProblem(value: unknown): value is ValueProblem {
+  return typeof value === "object" && value instanceof ValueProblem;
+}
+
 export const REQUIRED = new ValueProblem("required", "is required");
 
 /**

@@ -2,7 +2,7 @@ import type { Value } from "../contracts/values.js";
 import { messageOf } from "../errors.js";
 import type { Transform } from "../model/definition.js";
 import type { Field } from "../model/model.js";
-import { ValueProblem } from "./converter.js";
+import { isProblem, ValueProblem } from "./converter.js";
 import type { ValueStep } from "./reshape-value.js";
 import { scalarText } from "./typed-values.js";
 import { columnTypeOf, keepsBlanks } from "./types.js";
@@ -27,15 +27,18 @@ export function missingTest(missingValues: readonly string[]): (value: Value | u
 /** Gives null for an empty value, and drops the blanks that mean nothing to the field's type. */
 export function compileEmptying(field: Field): (value: Value | undefined) => Value {
   const missing = new Set(field.missingValues);
+  // Most text is longer than any missing value, and then need not be hashed.
+  const longest = Math.max(-1, ...field.missingValues.map(({ length }) => length));
+  const isMissingText = (text: string): boolean => text.length <= longest && missing.has(text);
   const isMissing = missingTest(field.missingValues);
   const trims = !keepsBlanks(field);
   return (value) => {
     if (value === undefined || value === null) return null;
     if (typeof value !== "string") return isMissing(value) ? null : value;
-    if (missing.has(value)) return null;
+    if (isMissingText(value)) return null;
     if (!trims) return value;
     const text = value.trim();
-    return text === "" || missing.has(text) ? null : text;
+    return text === "" || isMissingText(text) ? null : text;
   };
 }
 
@@ -72,10 +75,12 @@ export function compilePreparation(
   return (value) => {
     let current = emptied(value);
     for (const step of first) {
-      const next = current === null ? null : step(current);
-      if (next instanceof ValueProblem) return next;
+      if (current === null) return null;
+      const next = step(current);
+      if (isProblem(next)) return next;
       current = emptied(next);
     }
+    if (steps.length === 0) return current;
     try {
       for (const step of steps) if (current !== null) current = step(current);
     } catch (error) {

@@ -1,7 +1,7 @@
 import { PackedRows } from "../contracts/packed-rows.js";
 import { arraysOf, type SourceRow, valueIn } from "../contracts/rows.js";
 import type { Cell, Value } from "../contracts/values.js";
-import { type Converter, ValueProblem } from "../convert/converter.js";
+import { type Converter, isProblem, ValueProblem } from "../convert/converter.js";
 import { toText } from "../json.js";
 import type { RowPlan, Step } from "../plan/row-plan.js";
 import type { SourceBatch } from "../reading/row-batches.js";
@@ -32,10 +32,13 @@ export function prepareBatch(source: SourceBatch, rowPlan: RowPlan): PreparedBat
   for (const { slot, column, read, transform } of rowPlan.steps) {
     if (!transform) continue;
     if (read) arrays ??= arraysOf(source.rows);
-    transformed[slot] = Array.from({ length: source.rows.length }, (_, index) => {
+    // `Array.from` would take as long as a map or an extract itself.
+    const values = new Array<Value | ValueProblem>(source.rows.length);
+    for (let index = 0; index < values.length; index++) {
       const value = read ? read(arrays?.[index] ?? []) : valueIn(source.rows, index, column);
-      return value instanceof ValueProblem ? value : transform(value);
-    });
+      values[index] = isProblem(value) ? value : transform(value);
+    }
+    transformed[slot] = values;
   }
   return { source, rowPlan, transformed };
 }
@@ -128,8 +131,8 @@ export class Conversion {
   #convertGathered(step: Step, start: number): Ambiguity | undefined {
     for (let index = start; index < this.cells.length; index++) {
       const value = this.#inputOf(step, index);
-      const cell = value instanceof ValueProblem ? value : step.converter.convert(value);
-      const isMade = cell instanceof ValueProblem && cell !== value && step.formula;
+      const cell = isProblem(value) ? value : step.converter.convert(value);
+      const isMade = isProblem(cell) && cell !== value && step.formula;
       const ambiguity = this.#put(index, step, isMade ? ofResult(value, cell) : cell);
       if (ambiguity) return ambiguity;
     }
@@ -137,8 +140,7 @@ export class Conversion {
   }
 
   #put(index: number, step: Step, cell: Cell | ValueProblem): Ambiguity | undefined {
-    if (typeof cell !== "object" || !(cell instanceof ValueProblem))
-      this.cells.set(index * this.cells.width + step.slot, cell);
+    if (!isProblem(cell)) this.cells.set(index * this.cells.width + step.slot, cell);
     else if (cell.scope === "value") this.#reject(index, step, cell);
     else return { index, problem: cell };
     return undefined;
