@@ -96,6 +96,18 @@ inEverySqlStore((store, fresh) => {
     ]);
   });
 
+  test.skipIf(store === "postgres")("keys are compared by the column's own collation", async () => {
+    const { run, tried } = await withOwners();
+    await run(
+      `CREATE TABLE folded (name varchar(9) COLLATE ${store === "mysql" ? "utf8mb4_general_ci" : "NOCASE"}, id int)`,
+    );
+    await run("INSERT INTO folded VALUES ('ab', 1), ('cd', 2), ('CD', 3)");
+    const fields = [{ name: "who", type: "integer", lookup: { ...byName(), table: "folded" } }];
+    const { rows, errors } = await tried(csv(["who", "AB", "ab", "cd"]), { fields });
+    expect(rows).toEqual([[1], [1]]);
+    expect(errors).toMatchObject([{ code: "lookup-ambiguous" }]);
+  });
+
   test("a view is read, for more keys than one query holds", async () => {
     const { run, tried } = await withOwners();
     await run("CREATE VIEW known AS SELECT id, name FROM owners");

@@ -45,12 +45,16 @@ export async function openLookup(
     return typeof value === "boolean" ? Number(value) : value;
   }
 
-  // A join reads a table that has no index once for all the keys.
+  // With IN, a table that has no index is read once for all the keys. In a join it would be read once for each.
+  const column = comparable(match, `t.${quoteName(match.name)}`);
   const select = (keys: readonly Cell[]): string => `
-    SELECT k.column1 AS n, count(*) AS count, min(${taken(take)}) AS value
-    FROM (VALUES ${keys.map((_, index) => `(${index}, ?)`)}) k
-    JOIN main.${quoteName(entry.name)} t ON ${equality(match, `t.${quoteName(match.name)}`, "k.column2")}
-    GROUP BY k.column1`;
+    WITH keys AS MATERIALIZED (
+      SELECT column1 AS n, ${comparable(match, "column2")} AS key FROM (VALUES ${keys.map((_, n) => `(${n}, ?)`)})
+    ), found AS MATERIALIZED (
+      SELECT ${column} AS key, count(*) AS count, min(${taken(take)}) AS value
+      FROM main.${quoteName(entry.name)} t WHERE ${column} IN (SELECT key FROM keys) GROUP BY 1
+    )
+    SELECT n, count, value FROM keys CROSS JOIN found ON found.key = keys.key`;
 
   return {
     match,
@@ -67,14 +71,15 @@ export async function openLookup(
   };
 }
 
-function equality({ type, nativeType }: ExistingColumn, column: string, key: string): string {
+/** A value of the matched column, or a key, in the form in which the two are compared. */
+function comparable({ type, nativeType }: ExistingColumn, sql: string): string {
   const affinity = affinityOf(nativeType);
   // A column with no type may hold numbers, which equal no text.
-  if (type === "string" && affinity === "none") return `CAST(${column} AS TEXT) = ${key}`;
-  if (type !== "decimal" || affinity !== "text") return `${column} = ${key}`;
+  if (type === "string" && affinity === "none") return `CAST(${sql} AS TEXT)`;
   // These decimals are text, and 1.50 must equal 1.5.
-  const plain = (text: string): string => `iif(instr(${text}, '.'), rtrim(rtrim(${text}, '0'), '.'), ${text})`;
-  return `${plain(column)} = ${plain(key)}`;
+  if (type === "decimal" && affinity === "text")
+    return `iif(instr(${sql}, '.'), rtrim(rtrim(${sql}, '0'), '.'), ${sql})`;
+  return sql;
 }
 
 /** An integer comes as text, since the driver would round a long one. */

@@ -31,11 +31,16 @@ async function answers(session: Session, tests: readonly string[]): Promise<bool
   return rows && Array.from(String(rows[0]?.answers), (answer) => answer === "1");
 }
 
+function matcher(session: Session, column: TableColumn): (cell: Cell) => string {
+  const literalOf = keyLiterals(session, column);
+  return (cell) => `${quote(column.name)} = ${literalOf(cell)}`;
+}
+
 /**
+ * Spells keys for SQL. One that the column cannot hold is NULL, which equals nothing.
  * The cells have the type of the field that refers to the column, which may not be the column's own.
- * @param sql What stands for the column in the condition.
  */
-export function matcher({ server }: Session, column: TableColumn, sql = quote(column.name)): (cell: Cell) => string {
+export function keyLiterals({ server }: Session, column: TableColumn): (cell: Cell) => string {
   const codec = codecFor(column, column, { srid: 0, isMariadb: server.isMariadb, warn: () => {} });
   const spell = (cell: Cell): unknown => {
     if (NUMERIC.has(column.type)) return /^-?\d+(\.\d+)?(e[+-]\d+)?$/.test(String(cell)) ? String(cell) : undefined;
@@ -45,6 +50,6 @@ export function matcher({ server }: Session, column: TableColumn, sql = quote(co
   };
   return (cell) => {
     const field = cell === null ? undefined : spell(cell);
-    return typeof field === "string" ? `${sql} = ${toSql(field, codec)}` : "FALSE";
+    return typeof field === "string" ? toSql(field, codec) : "NULL";
   };
 }

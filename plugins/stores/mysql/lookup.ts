@@ -10,12 +10,16 @@ import {
 import { describeColumns, INSTANTS, type TableColumn } from "./catalog.js";
 import type { Drafts } from "./drafts.js";
 import { FOREIGN_CHARACTER, unlessError } from "./errors.js";
-import { KEYS_IN_A_QUERY, matcher } from "./keys.js";
+import { KEYS_IN_A_QUERY, keyLiterals } from "./keys.js";
 import { resolveTable, type TableName } from "./names.js";
 import type { Session } from "./session.js";
 import { literal, quote } from "./syntax.js";
 
 const MOST_FLOAT_DIGITS = 9;
+
+interface Group extends Omit<MatchRow, "n"> {
+  readonly digits: unknown;
+}
 
 /** @param own The table that is being loaded. */
 export async function openLookup(
@@ -29,15 +33,21 @@ export async function openLookup(
   const columns = await describeColumns(session, table);
   if (columns.length === 0) throw missingLookupTable(request.table, await tableNames(session, table));
   const { match, take } = lookupColumns(request, columns);
-  const equals = matcher(session, match, inUtc(match));
+  const literalOf = keyLiterals(session, match);
+  const column = inUtc(match);
 
-  async function ask(tests: readonly string[]): Promise<LookupMatch[] | undefined> {
-    // A literal is compared by the column's own collation, which a joined list of keys would clash with.
-    const selects = tests.map(
-      (test, n) => `SELECT ${n} AS n, COUNT(*) AS count, MIN(${taken(take)}) AS value FROM ${table.sql} WHERE ${test}`,
+  // Literals are compared by the column's own collation, which a joined list of keys would clash with. The table is
+  // read once, and each group of rows has a digit for each key, which is 1 if they equal it.
+  async function ask(keys: readonly string[]): Promise<LookupMatch[] | undefined> {
+    const sql = `
+      SELECT CONCAT('', ${keys.map((key) => `${column} <=> ${key}`)}) AS digits,
+        COUNT(*) AS count, MIN(${taken(take)}) AS value
+      FROM ${table.sql} WHERE ${column} IN (${keys}) GROUP BY 1`;
+    const groups = await unlessError(session.query<Group>(sql), FOREIGN_CHARACTER);
+    const rows = groups?.flatMap(({ digits, count, value }) =>
+      Array.from(String(digits).matchAll(/1/g), ({ index }) => ({ n: index, count, value })),
     );
-    const rows = await unlessError(session.query<MatchRow>(selects.join(" UNION ALL ")), FOREIGN_CHARACTER);
-    return rows && matchesOf(tests.length, rows, (text) => decoded(String(text), take));
+    return rows && matchesOf(keys.length, rows, (text) => decoded(String(text), take));
   }
 
   return {
@@ -45,8 +55,8 @@ export async function openLookup(
     async find(keys): Promise<LookupMatch[]> {
       const matches: LookupMatch[] = [];
       for (let at = 0; at < keys.length; at += KEYS_IN_A_QUERY) {
-        const tests = keys.slice(at, at + KEYS_IN_A_QUERY).map(equals);
-        matches.push(...(await findByHalves(tests, ask, { count: 0, value: null })));
+        const some = keys.slice(at, at + KEYS_IN_A_QUERY).map(literalOf);
+        matches.push(...(await findByHalves(some, ask, { count: 0, value: null })));
       }
       return matches;
     },
