@@ -84,7 +84,7 @@ async function transact(
   await run.warningsHandled();
   run.signal.throwIfAborted();
   const result = tally.result("loaded", table, rejectsPath);
-  await target.commit(ledgerEntries(hashes, target, plan.model, tally), result);
+  await target.commit(ledgerEntries(hashes, target, plan, tally), result);
   return withHint(result, rerunHint(target, run));
 }
 

@@ -1,9 +1,10 @@
 import { basename } from "node:path";
 import type { LedgerEntry } from "../contracts/store.js";
-import type { CheckedModel } from "../model/model.js";
 import { hasReadingOptions, startOver } from "../plan/cures.js";
+import type { Plan } from "../plan/plan.js";
 import type { Request } from "../plan/request.js";
 import type { SourceTable } from "../reading/source-table.js";
+import { findOverlap, isRange, rangeSuffix } from "./ledger-ranges.js";
 import { withReshaping } from "./reshaping-hash.js";
 import type { Tally } from "./tally.js";
 import type { Target } from "./target.js";
@@ -21,21 +22,25 @@ export async function freshTables(
   const fresh = new Map<SourceTable, string>();
   const firstWith = new Map<string, SourceTable>();
 
-  async function earlierLoadOf(hash: string): Promise<string | undefined> {
+  const findLoad = async (hash: string): Promise<LedgerEntry | undefined> =>
+    target.mode === "append" && !force ? target.findLoad(hash) : undefined;
+
+  function earlierLoadOf(hash: string, entry: LedgerEntry | undefined): string | undefined {
     // Where the last row wins, a file that comes again overrules those between.
     const twin = onDuplicate === "last" ? undefined : firstWith.get(hash);
     if (twin) return `is in this load as ${twin.file}; ${FORCE}`;
-    const entry = target.mode === "append" ? await target.findLoad(hash) : undefined;
     if (!entry) return undefined;
     // The hash is of the bytes, so it is the same however they are read. To force such a load would double its rows.
-    const mayReadAnew = hasReadingOptions(run) || (model !== undefined && model.hash !== entry.modelHash);
+    const mayReadAnew =
+      hasReadingOptions(run) || isRange(entry) || (model !== undefined && model.hash !== entry.modelHash);
     const cure = mayReadAnew ? `if it was read in another way then, ${startOver(target)}` : FORCE;
     return `was loaded at ${entry.loadedAt} as ${entry.file}; ${cure}`;
   }
 
   for (const table of tables) {
-    const hash = withReshaping(await table.contentHash(), table, model, run);
-    const earlier = force ? undefined : await earlierLoadOf(hash);
+    const contentHash = withReshaping(await table.contentHash(), table, model, run);
+    const { hash, earlier: entry } = await findOverlap(contentHash, run.settings.rows, findLoad);
+    const earlier = force ? undefined : earlierLoadOf(hash, entry);
     if (earlier) {
       const message = `left out, as the same content ${earlier}`;
       run.warn({ code: "already-loaded", file: labelOf(table, table.file), message });
@@ -50,14 +55,14 @@ export async function freshTables(
 export function ledgerEntries(
   hashes: ReadonlyMap<SourceTable, string | undefined>,
   { loadId, table, mode }: Target,
-  model: CheckedModel,
+  { model, run }: Plan,
   tally: Tally,
 ): LedgerEntry[] {
   const shared = { loadId, table, mode, modelHash: model.hash, loadedAt: new Date().toISOString(), voided: false };
   return [...hashes].flatMap(([source, contentHash]) => {
     if (contentHash === undefined) return [];
     const { read, good, rejected, duplicates, filtered } = tally.of(source);
-    const file = labelOf(source, basename(source.file));
+    const file = labelOf(source, basename(source.file)) + rangeSuffix(run.settings.rows);
     return { ...shared, file, contentHash, read, loaded: good, rejected, skipped: duplicates + filtered };
   });
 }

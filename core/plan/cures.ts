@@ -11,6 +11,8 @@ import type { LoadRun } from "./start-run.js";
 
 const NEW_TABLE = "load into a new table with --table NAME";
 const LONGEST_LIST = 200;
+/** These warnings name a flag, but give no reason to think that the load went wrong. */
+const NO_GUESS: readonly string[] = ["already-loaded", "thousands-assumed", "total-left-out"];
 
 /** The options that change what is read from a file, or the types that it is given. */
 const READING = Object.entries(entriesIn(OPTIONS, "model"));
@@ -31,14 +33,17 @@ function recreateFlags(mode: Mode): string {
   return mode === "replace" ? "--recreate" : "--mode replace --recreate";
 }
 
-/** What else a rerun needs, if a load that was committed has warned of a guess and named the flag that overrides it. */
+/**
+ * What else a rerun needs, if a load has made a table, warned of a guess and named the flag that overrides it. A load
+ * into an existing table is most likely routine, so its rerun is left to be told by the ledger or by its refusal.
+ */
 export function rerunHint(to: Destination, run: LoadRun): string | undefined {
   const { store, existing, mode } = to;
   const isStream = store.targets?.includes(run.options.to ?? "");
-  const needsNothing = run.options.recreate || (mode === "replace" && run.options.model !== undefined);
+  const needsNothing = existing || run.options.recreate || (mode === "replace" && run.options.model !== undefined);
   if (isStream || needsNothing || !run.warnings.some(namesReadingFlag)) return undefined;
-  const lead = "To load it again with a flag that a warning names,";
-  if (existing || !store.recreates) return `${lead} ${startOver(to)}.`;
+  const lead = "If you load it again with a flag that a warning names,";
+  if (!store.recreates) return `${lead} ${startOver(to)}.`;
   return `${lead} also add ${recreateFlags(mode)}. The table holds only this load's rows, so nothing else is lost.`;
 }
 
@@ -50,7 +55,7 @@ export function refusalHint(to: Destination, run: LoadRun, goodRows: number): st
 }
 
 function namesReadingFlag({ code, message }: Problem): boolean {
-  if (isRoutine(code) || code === "already-loaded") return false;
+  if (isRoutine(code) || NO_GUESS.includes(code)) return false;
   const named: readonly string[] = message.match(/(?<!\S)--?[a-z][\w-]*/g) ?? [];
   return READING.some(([, { flag = "" }]) => flag.split(/[ ,]+/).some((word) => named.includes(word)));
 }

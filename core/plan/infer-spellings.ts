@@ -17,7 +17,7 @@ export async function inferSpellings(
     ({ transform, extract, map, lookup }) => transform.length === 0 && !extract && !map && !lookup,
   );
   const profiles = new Map(open.map((field) => [field.name, new FieldProfile(field, run.options)]));
-  for await (const batch of survey(tables, run)) {
+  for await (const batch of survey(tables, run, "spellings")) {
     for (const [name, origins] of matchColumns(model, batch).origins) {
       for (const { column, path } of origins) if (path.length === 0) profiles.get(name)?.add(batch, column);
     }

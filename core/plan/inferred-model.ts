@@ -2,7 +2,7 @@ import type { Inferred, Profile, ProfileOptions } from "../infer/profile.js";
 import type { FieldDefinition, ModelDefinition } from "../model/definition.js";
 import { listOf } from "../model/normalize.js";
 import type { SourceBatch } from "../reading/row-batches.js";
-import type { SourceTable } from "../reading/source-table.js";
+import type { Pass, SourceTable } from "../reading/source-table.js";
 import type { LoadRun } from "./start-run.js";
 
 /** The model that holds every value in the tables unchanged or, with the option `infer`, the one that `infer` prints. */
@@ -45,10 +45,14 @@ export async function newProfile(run: LoadRun, options: ProfileOptions): Promise
 }
 
 /** Reads the tables through before any row is converted. */
-export async function* survey(tables: readonly SourceTable[], run: LoadRun): AsyncGenerator<SourceBatch> {
+export async function* survey(
+  tables: readonly SourceTable[],
+  run: LoadRun,
+  pass: Pass = "survey",
+): AsyncGenerator<SourceBatch> {
   const { sourceCrs, onProgress } = run.options;
   for (const table of tables) {
-    for await (const batch of table.read("survey")) {
+    for await (const batch of table.read(pass)) {
       yield { ...batch, shape: batch.shape && { ...batch.shape, crs: sourceCrs ?? batch.shape.crs } };
       await onProgress?.({ file: table.file, read: 0, fraction: batch.fraction });
     }

@@ -43,10 +43,11 @@ export function readingError(thrown: unknown, file: string): unknown {
 }
 
 /**
- * One reading of a table's records. A `survey` finds their types or all their columns, the `load` converts them, and
- * a `reread` fetches the original values of those that turn out to be rejected after they were let go of.
+ * One reading of a table's records. A `survey` finds their types or all their columns, `spellings` finds how the values
+ * of fields with given types are written, the `load` converts them, and a `reread` fetches the original values of those
+ * that turn out to be rejected after they were let go of.
  */
-export type Pass = "survey" | "load" | "reread";
+export type Pass = "survey" | "spellings" | "load" | "reread";
 
 /** One part of one file. It is read at most once for each kind of pass. */
 export class SourceTable {
@@ -70,7 +71,7 @@ export class SourceTable {
   }
 
   get isSurveyed(): boolean {
-    return this.#passes.has("survey");
+    return this.#passes.has("survey") || this.#passes.has("spellings");
   }
 
   /** Begins the next pass ahead of time, so that looking at the header costs no reading of its own. */
@@ -118,10 +119,7 @@ export class SourceTable {
     // A reader has told the path of its records by the time of its first batch.
     await this.header();
     const { records = "", parents } = this.detected;
-    // Other rows of the same file are other content.
-    const { rows } = this.run.settings;
-    const choices = [...(parents ? ["parents"] : []), ...(rows ? [`${rows.from ?? ""}:${rows.to ?? ""}`] : [])];
-    hash.update(`${JSON.stringify([index, records, ...choices])}\n`);
+    hash.update(`${JSON.stringify([index, records, ...(parents ? ["parents"] : [])])}\n`);
     const { required = [], optional = [], unhashed = [] } = reader.sidecars ?? {};
     const endings = [...required, ...optional].filter((ending) => !unhashed.includes(ending));
     const sidecars = await Promise.all(endings.sort().map((ending) => source.sibling(ending)));

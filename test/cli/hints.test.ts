@@ -157,7 +157,8 @@ test("a hint says that nothing else is lost only if the load made the table", as
   const options = { to: join(scratch(), "t.db"), table: "t" };
   expect((await load(PAGE, options)).hint).toContain("nothing else is lost");
   const later = file("u.html", table("town", "Bodø", "Alta") + table("river", "Tana", "Namsen"));
-  expect((await load(later, options)).hint).toContain("the rows of every load");
+  expect((await load(later, options)).hint).toBeUndefined();
+  expect((await attempt(later, { ...options, part: 2 })).printed).toContain("the rows of every load");
 });
 
 test("a store that does not declare that it recreates is refused, and is never advised to", async () => {

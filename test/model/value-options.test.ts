@@ -58,6 +58,13 @@ describe("timezone", () => {
 });
 
 describe("infer", () => {
+  it("reads the marks of old and new columns when a table evolves", async () => {
+    const to = join(scratch(), "t.db");
+    await run(column(1), { to });
+    const { values } = await run(csv("k;a;b", "x;..;5%", "y;4;-"), { to, infer: true, evolve: true });
+    expect(values).toEqual([null, 4]);
+  });
+
   it("loads a later file into the table that it made, though the marks differ", async () => {
     const options = { to: join(scratch(), "t.db"), infer: true };
     expect(await run(column("1.5%", ".."), options)).toEqual({
