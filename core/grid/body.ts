@@ -74,11 +74,11 @@ export class Body {
     this.#columns = new Columns(labels, keepsAll ? sample : withoutNotes(sample));
     const width = this.#columns.names.length;
 
-    const isReport =
-      ragged || header.length + descriptions.length > 1 || (header[0]?.position ?? 1) > 1 || header[0]?.marked === true;
+    const isTitled = header.length + descriptions.length > 1 || (header[0]?.position ?? 1) > 1;
+    const isReport = ragged || isTitled || header[0]?.marked === true;
     this.#footnotes = keepsAll
       ? undefined
-      : new FootnoteJudge(sample, { columns: this.#columns.indexes, ragged, isReport });
+      : new FootnoteJudge(sample, { columns: this.#columns.indexes, ragged, isReport, isTitled });
     this.#totals = keepsAll ? undefined : new Totals(sample, this.#columns.indexes, isReport);
     // In one column, a value that equals the name is too likely to be data.
     this.#headerLabels =

@@ -21,6 +21,10 @@ export function isBlank(cell: Value | undefined): boolean {
   return cell === null || cell === undefined || (typeof cell === "string" && cell.trim() === "");
 }
 
+export function hasGaps({ cells }: GridRow, columns: readonly number[]): boolean {
+  return columns.some((column) => isBlank(cells[column]));
+}
+
 /** The columns in which a row has a value. A merged cell counts once. */
 export function filledColumns({ cells, spans }: GridRow): number[] {
   const widths = new Map(spans.map(({ column, columns }) => [column, columns]));

@@ -1,5 +1,5 @@
 import { filledColumns, type GridRow, isPeriod, labelOf } from "./cells.js";
-import { type CellType, commonType, typeOf } from "./figures.js";
+import { type CellType, commonType, isWordedMark, typeOf } from "./figures.js";
 
 const MOST_ROWS = 60;
 
@@ -32,9 +32,10 @@ export class ColumnTypes {
     this.figures = this.#types.flatMap((type, column) => (column > this.stub && type && type !== "word" ? column : []));
   }
 
-  /** The columns of figures in which a row has something other than a mark. */
+  /** The columns of figures in which a row has something other than a mark. Beside `Known`, `Unknown` is no mark. */
   filledBy({ cells }: GridRow): number[] {
-    return this.figures.filter((column) => typeOf(cells[column]) !== undefined);
+    const hasWords = this.figures.some((column) => typeOf(cells[column]) === "word");
+    return this.figures.filter((column) => typeOf(cells[column]) || (hasWords && isWordedMark(cells[column])));
   }
 
   /** Whether a cell is of another type than its column, and no word that the records also use for a figure. */

@@ -9,6 +9,9 @@ export type CellType = "amount" | "date" | "word";
 const ENOUGH_VALUES = 20;
 /** Stands where a figure is missing or withheld: `..`, `n/a`, `[x]`, `(D)`, `#DIV/0!`. */
 const MARK = /^(?:n[./]?[ad]\.?|null|none|nan|x|[-–—?.…*:/·#]+|[[(][a-z]{1,2}[\])]|#[A-Z/0]+[!?]?)$/i;
+/** Says in words why a figure is missing. */
+const WORDED_MARK =
+  /^(?:no (?:data|value|result|sample)|not (?:available|applicable|known|recorded|reported|stated|sampled|tested|measured|detected)|unknown|missing|pending|absent|suppressed|withheld|redacted|confidential|unreliable|unavailable|nil|trace|tb[acd]|bdl|dn[fs]|k\. ?a\.|unbekannt|inconnu|secret)$/iu;
 const GROUPED = /^\d{1,3}(?:[,.'\s]\d{2})*(?:[,.'\s]\d{3})+(?:[.,]\d+)?$/;
 /** Around an amount that is estimated, revised or annotated: `<5`, `12.5 p`, `80^2`. */
 const FLAGS = /^[<>~≈≤≥] ?| ?(?:[a-z*†‡]{1,2}|\^\S+|[[(]\w{1,2}[\])])$/gi;
@@ -25,12 +28,16 @@ export function isAmount(cell: Value | undefined): boolean {
   return /^(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?$/i.test(digits) || GROUPED.test(digits);
 }
 
+export function isWordedMark(cell: Value | undefined): boolean {
+  return WORDED_MARK.test(labelOf(cell));
+}
+
 /** An empty cell, and a mark for a missing figure, have none. */
 export function typeOf(cell: Value | undefined): CellType | undefined {
   if (isBlank(cell)) return undefined;
   if (isAmount(cell)) return "amount";
   const text = labelOf(cell);
-  if (MARK.test(text)) return undefined;
+  if (MARK.test(text) || WORDED_MARK.test(text)) return undefined;
   if (typeof cell === "string" && !/\d/.test(text)) return isFigure(cell) ? "date" : "word";
   if (isAmount(text.replace(FLAGS, ""))) return "amount";
   return isFigure(cell) || WORDED_DATE.test(text) ? "date" : "word";

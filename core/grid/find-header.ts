@@ -9,8 +9,8 @@ import {
   wordCount,
 } from "./cells.js";
 import { ColumnTypes } from "./column-types.js";
-import { typeOf } from "./figures.js";
-import { BODY_ROWS, contrasts, headsSeries, isLabels, isNumbered, MISSING } from "./likeness.js";
+import { isAmount } from "./figures.js";
+import { BODY_ROWS, contrasts, headsSeries, isDates, isLabels, isNumbered, MISSING } from "./likeness.js";
 import { namesFigures } from "./under-header.js";
 
 /** Indexes of the header's rows: from `start` up to `end`. What lies above is titles. */
@@ -80,6 +80,9 @@ function findNearTop(rows: readonly GridRow[], ragged: boolean): HeaderRange {
 
   if (counts.every((count) => count <= 1)) return headsList(rows) ? { start: 1, end: 2 } : { start: 0, end: 1 };
 
+  const section = ragged ? -1 : findSectionOfFigures(rows, counts);
+  if (section >= 0) return stackAround(rows, section, ragged);
+
   let main = 0;
   let details = 0;
   for (const [index, row] of rows.slice(0, MOST_TITLES).entries()) {
@@ -88,6 +91,16 @@ function findNearTop(rows: readonly GridRow[], ragged: boolean): HeaderRange {
     if ((counts[index] ?? 0) > 1 && !isComment(row) && !isSentence(row) && ++details > MOST_DETAILS) break;
   }
   return stackAround(rows, main, ragged);
+}
+
+/** In a text file made of sections, each under its caption, the header of the first that has figures; otherwise -1. */
+function findSectionOfFigures(rows: readonly GridRow[], counts: readonly number[]): number {
+  const index = rows.slice(0, MOST_TITLES).findIndex(({ cells }) => cells.some(isAmount)) - 1;
+  const [caption, header, record] = [rows[index - 1], rows[index], rows[index + 1]];
+  if (!caption?.afterGap || caption.cells.length > 1 || !header || header.cells.length !== record?.cells.length)
+    return -1;
+  const first = rows[counts.findIndex((count) => count > 1)];
+  return first?.cells.length !== header.cells.length && isLabels(header) && contrasts(rows, index) ? index : -1;
 }
 
 /** A row of names, with the rows above and below it that the layout shows to belong to it. */
@@ -205,7 +218,8 @@ function namesGroups(upper: GridRow | undefined, lower: GridRow | undefined, rag
   if (upper.spans.length > 0) return groups.length > 1 || last > left;
   if (!ragged && upper.cells.length < lower.cells.length) return false;
   // A title starts the row, and so does a detail such as "Account, Savings".
-  const isTitle = groups[0] === left ? last <= left + 1 : groups.length === 1 && last < left;
+  const isTitle =
+    groups[0] === left ? last <= left + 1 : groups.length === 1 && (last < left || isCaption(firstLabel(upper)));
   // So does a title with a link or a unit at the far end of its row.
   const hasAside =
     groups[0] === left && groups.length === 2 && isTitleText(firstLabel(upper)) && !isBlank(lower.cells[left]);
@@ -220,10 +234,9 @@ function leavesCorner(upper: GridRow | undefined, lower: GridRow | undefined): b
   return labels.length > 1 && String(labels) === String(filledColumns(lower).slice(1));
 }
 
-const isDates = ({ cells }: GridRow): boolean =>
-  isBlank(cells[0]) && cells.every((cell) => isBlank(cell) || typeOf(cell) === "date");
+const isCaption = (text: string): boolean => /^ta[bu]\p{L}*\.? ?\d/iu.test(text);
 
-const isTitleText = (text: string): boolean => wordCount(text) > 4 || /^ta[bu]\p{L}*\.? ?\d/iu.test(text);
+const isTitleText = (text: string): boolean => wordCount(text) > 4 || isCaption(text);
 
 function continuesHeader(rows: readonly GridRow[], index: number, ragged: boolean): boolean {
   const [upper, lower] = [rows[index - 1], rows[index]];

@@ -31,10 +31,17 @@ interface Layout {
   readonly ragged: boolean;
   /** It was laid out for people to read, as a sheet or under a title, and is not a program's bare output. */
   readonly isReport: boolean;
+  /** It has more above its records than one row of names. */
+  readonly isTitled: boolean;
 }
 
 function isWordedAsNote(row: GridRow): boolean {
   return NOTE_START.test(firstLabel(row)) && filledColumns(row).length === 1;
+}
+
+/** Whether every longer word has a capital, as in a name or an address, and unlike in a sentence. */
+function isProperName(text: string): boolean {
+  return /\p{Lu}/u.test(text) && !/(?:^|\s)\p{Ll}{4}|\s(?:is|are|was)\s/u.test(text);
 }
 
 /** A note with its number, sign or heading in a cell of its own. */
@@ -119,7 +126,8 @@ export class FootnoteJudge {
   doubts(row: GridRow): boolean {
     const isLone = filledColumns(row).length === 1 && this.layout.columns.length > 1;
     const isSentence = isLone && this.layout.isReport && this.#hasAmounts && wordCount(firstLabel(row)) > 3;
-    return isWordedAsNote(row) || isSentence || this.begins(row);
+    const isPair = this.layout.isReport && this.#hasAmounts && this.#isNoteBesideMarker(row);
+    return isWordedAsNote(row) || isSentence || isPair || this.begins(row);
   }
 
   /** Whether two texts under a note go on with it, as a sign and its meaning do. */
@@ -137,14 +145,23 @@ export class FootnoteJudge {
     const text = firstLabel(row);
     const isShort = this.#isShort(row);
     if (isRule(row) || ((row.afterGap || isShort) && NOTE_START.test(text))) return true;
-    if (others.length === 1 && this.#hasAmounts && (row.afterGap || this.layout.isReport) && isNoteInTwoCells(row)) {
-      const [second = 0] = others;
-      const note = labelOf(row.cells[second]);
-      const isApart = NOTES_HEADING.test(text) || wordCount(note) > (row.afterGap ? 1 : 3);
-      if (isApart && (NOTES_HEADING.test(text) || this.#isOutOfPlace(note, second))) return true;
-    }
+    const mayBeNote = this.#expectsNotes(row) || (this.layout.isReport && /^\W?\d|:$/.test(text));
+    if (mayBeNote && this.#hasAmounts && this.#isNoteBesideMarker(row)) return true;
     if (!row.afterGap || !isShort || typeof row.cells[column] !== "string") return false;
     return others.every((other) => /^ \p{L}/u.test(String(row.cells[other]))) && this.#isOutOfPlace(text, column);
+  }
+
+  /** Right under the records of a bare table, a row is more likely one of them than a note. */
+  #expectsNotes(row: GridRow): boolean {
+    return row.afterGap || this.layout.isTitled || this.followsTotal;
+  }
+
+  #isNoteBesideMarker(row: GridRow): boolean {
+    if (!isNoteInTwoCells(row)) return false;
+    if (NOTES_HEADING.test(firstLabel(row))) return true;
+    const [, second = 0] = filledColumns(row);
+    const note = labelOf(row.cells[second]);
+    return wordCount(note) > (row.afterGap ? 1 : 3) && this.#isOutOfPlace(note, second);
   }
 
   /** For a lone text under records that have amounts, of which it has none. */
@@ -155,6 +172,8 @@ export class FootnoteJudge {
     if ((isReport || row.afterGap) && (NOTE_START.test(text) || NOTES_HEADING.test(text) || BRACKETED_NOTE.test(text)))
       return true;
     if (words > 2 && row.spans.some(({ columns }) => columns > 1)) return true;
+    if (!this.#expectsNotes(row) && isProperName(text)) return false;
+    if (this.#expectsNotes(row) && /\p{L}:$/u.test(text)) return true;
     return this.#readsAsNote(text, row.afterGap, this.#isOutOfPlace(text, column));
   }
 

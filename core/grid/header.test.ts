@@ -73,3 +73,36 @@ describe("notes", () => {
     expect((await read(table, { ragged: true })).table).toBe(table);
   });
 });
+
+test.each([
+  "site|ph|nitrate|lead/A1|pending|not sampled|BDL/A2|7.1|3.2|0.01/A3|7.3|3.0|0.02",
+  "site|ph|nitrate|lead/A1|too low|pump broke|see log/A2|7.1|3.2|0.01/A3|7.3|3.0|0.02",
+  "age|deaths|rate/Under 1|Suppressed|Unreliable/1|20|3.5/2|30|3.1/3|34|3.2",
+  "metric|Q1|Q2|Q3/Status|open|closed|draft/Revenue|100|120|130/Cost|80|85|90",
+  "body|grant|year/Arts|500|2023/Food|700|2023/The Friends of St. Mary and All Saints Church Ltd.||",
+  "address|price|beds/Mill|500|3/Barn|700|4/12 High Street North||",
+  "setting|value/Width|10/Height|20/Notes|see the drawing for details",
+])("a record at either end of the sheet %s stays one", async (table) => {
+  expect((await read(table, { ragged: true })).table).toBe(table);
+});
+
+test("descriptions under a header of codes are no record", async () => {
+  const { table } = await read("GEO|B01_1E|B01_1M/Area|Estimate|Margin/Ash|587|12/Elm|233|*****/Oak|248|88");
+  expect(table).toMatch(/\|B01_1M[^/]*\/Ash/);
+});
+
+test.each([
+  ["Area|Count|Count/Name|Reported|Not reported", "Area Name|Count Reported|Count Not reported"],
+  ["Site|Mean|Top|Annual/name|heat|depth|flow", "Site name|Mean heat|Top depth|Annual flow"],
+  ["SERIES/id|label|about|unit/A|Rate|The daily rate|CAD//OBSERVATIONS/site|n|m", "site|n|m"],
+])("the header of %s is found", async (top, names) => {
+  const body = ["Ash|10|12|7", "Elm|11|13|8", "Oak|15|16|9"].map((row) =>
+    row.split("|", names.split("|").length).join("|"),
+  );
+  expect((await read([top, ...body].join("/"))).table).toBe([names, ...body].join("/"));
+});
+
+test("notes may begin with any heading that ends in a colon", async () => {
+  const table = "year|n/2021|25/2022|26";
+  expect((await read(`Population by year/${table}/Table information:/Units:/Number`)).table).toBe(table);
+});

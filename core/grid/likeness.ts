@@ -2,6 +2,7 @@
 
 import type { Value } from "../contracts/values.js";
 import { filledColumns, type GridRow, holdsFigures, isBlank, isFigure, isPeriod, labelOf } from "./cells.js";
+import { typeOf } from "./figures.js";
 
 /** How many rows under a header show what its columns hold. */
 export const BODY_ROWS = 30;
@@ -13,6 +14,11 @@ export const MISSING = /^(n\/?a|null|none|nan|[-–?.*]+)$/i;
 export function isLabels({ cells }: GridRow): boolean {
   const figures = cells.filter((cell) => !isBlank(cell) && isFigure(cell));
   return figures.every(isPeriod) && (figures.length !== 1 || /^\d{4}$/.test(labelOf(figures[0])));
+}
+
+/** Whether a row has an empty corner, and then dates. */
+export function isDates({ cells }: GridRow): boolean {
+  return isBlank(cells[0]) && cells.every((cell) => isBlank(cell) || typeOf(cell) === "date");
 }
 
 /** Whether the row has words, or a run of years, where the rows below it have other figures. */
@@ -47,6 +53,7 @@ export function isNumbered({ cells }: GridRow): boolean {
 /** Whether a header has figures just where the rows under it have, which suggests that the table has none. */
 export function looksLikeData(header: GridRow, body: readonly GridRow[]): boolean {
   if (header.marked || isLabels(header) || isNumbered(header) || headsSeries(header, body)) return false;
+  if (isDates(header)) return false;
   return !contrasts([header, ...body.slice(0, BODY_ROWS)], 0);
 }
 

@@ -25,6 +25,18 @@ test("subtotals, of one row too, and their total above a closing line", async ()
   expect(found).toMatchObject({ table: "k|n/a|7/b|11/c|12/d|5/e|6", codes: ["total-left-out", "footnote-left-out"] });
 });
 
+test("a record that adds up by chance counts towards the real total", async () => {
+  const table = "payee|for|n/a|roads|600/b|parks|900/TOTAL|fuel|1500/c|parks|712";
+  expect(await read(`${table}/||3712`)).toMatchObject({ table, codes: ["total-left-out", "doubtful-total"] });
+});
+
+test.each([
+  "k|n|m/Jan|12|15/Feb|13|16/Total|25|31/Mar|12|15/Apr|13|16/Total|25|31",
+  "k|n/a|120/b|135/Total|255/of which new|90",
+])("the totals of %s are left out", async (text) => {
+  expect((await read(text)).table).toBe(text.replace(/\/Total[^/]*/g, ""));
+});
+
 test("subtotals without labels", async () => {
   const { table } = await read("k|n/a|70/|70/b|111/c|12/|123/d|55/e|61/|116");
   expect(table).toBe("k|n/a|70/b|111/c|12/d|55/e|61");
@@ -44,6 +56,12 @@ test.each([
   ["k|n/Total|30/a|10/b|20", ["doubtful-total"]],
   ["year|sex|n/2020|m|15/2020|f|16/2020|Total|31/2021|m|17/2021|f|18/2021|Total|35", ["doubtful-total"]],
   ["k|n/a|1/b|2/Total|3/a|1/b|2/Total|9/a|1/b|2/Total|8", ["doubtful-total"]],
+  ["town|county|n/Ash|Kent|3/Elm|Kent|4/Total|Pima|7/Oak|Pima|9", ["doubtful-total"]],
+  ["k|n|m/Aisne|798|21/Oise|680|2/Somme|772|23/Nord|648|41", ["doubtful-total"]],
+  ["k|n/a|525/b|1250/Total Security|1775/c|712", ["doubtful-total"]],
+  ["k|n/a|120/b|135/|255/c|90", ["doubtful-total"]],
+  ["k|n|m/Owned|1204|1312/Rented|803|824/Social|204|213/All tenures|2211|2349", ["doubtful-last-row"]],
+  ["k|n|m/men|12|15/women|13|16/Total|25|31/young|5|7/old|20|24/Total|25|31", ["doubtful-total"]],
 ])("%s is read whole", async (table, codes) => {
   expect(await read(table)).toMatchObject({ table, codes });
 });

@@ -1,7 +1,8 @@
 import type { PackedRows } from "../contracts/packed-rows.js";
 import type { Value } from "../contracts/values.js";
-import { type GridRow, isBlank, labelOf } from "./cells.js";
+import { type GridRow, hasGaps, isBlank, labelOf } from "./cells.js";
 import { holdsAmounts, isAmount, typeOf } from "./figures.js";
+import { hasBreakdowns, mayBeChance } from "./kept-totals.js";
 import { ColumnSum } from "./sums.js";
 import { type TotalLabel, totalLabelOf } from "./total-labels.js";
 
@@ -11,6 +12,8 @@ const ROWS_FOR_SPELLING = 100;
 const MOST_SECTIONS = 100;
 /** After so many records with no total among them, only two columns are summed, so that a large file loses no time. */
 const MANY_RECORDS = 50_000;
+/** A record may well equal the sum of so few others. */
+const FEW_RECORDS = 4;
 
 /** A `doubtful` row looks like a total, but is kept as a record. */
 export type Verdict = "record" | "total" | "doubtful";
@@ -37,6 +40,10 @@ export class Totals {
   readonly #addsUp = new Map<string, boolean>();
   /** The labels that recur as a value like any other. */
   #categories = new Set<string>();
+  /** The position of a row among the first that adds up, but perhaps by chance. */
+  #chance: number | undefined;
+  /** The table breaks one total down in several ways. No sum of it is right with or without its totals, so they stay. */
+  #hasBreakdowns = false;
 
   /** @param columns The table's columns in the grid. */
   constructor(
@@ -90,14 +97,14 @@ export class Totals {
     const amounts = this.#sums.map((sum) => sum.amountIn(row.cells));
     const hasAmounts = this.#sums.some(({ column }) => isAmount(row.cells[column]));
     const label = hasAmounts ? totalLabelOf(row, this.columns) : undefined;
-    const verdict = label ? this.#verdictOn(row, label, amounts) : "record";
-    const mayBeName = label?.kind === "phrase" && !hasGaps(row, this.columns);
+    const verdict = label ? this.#verdictOn(row, label, amounts) : this.#verdictOnNamed(amounts);
+    const mayBeName = row.position === this.#chance || (label?.kind === "phrase" && !hasGaps(row, this.columns));
     const isSum =
-      verdict === "total" || (verdict === "doubtful" && !mayBeName && !this.#categories.has(label?.text ?? ""));
+      verdict === "total" || (label && verdict === "doubtful" && !mayBeName && !this.#categories.has(label.text));
     if (!isSum && hasAmounts) this.#add(amounts);
     if (isSum || !hasAmounts || label?.kind === "none") this.#startSection();
     this.#hasAny ||= verdict === "total";
-    return verdict;
+    return verdict === "total" && this.#hasBreakdowns ? "doubtful" : verdict;
   }
 
   /** Whether the last record looks like a total, which its amounts may not have shown. */
@@ -114,8 +121,10 @@ export class Totals {
   #rehearse(sample: readonly GridRow[]): void {
     const tallies = new Map<string, { rows: number; totals: number }>();
     const categories = new Set<string>();
-    for (const row of sample) {
+    const found: number[] = [];
+    for (const [index, row] of sample.entries()) {
       const isTotal = this.judge(row) === "total";
+      if (isTotal) found.push(index);
       const label = totalLabelOf(row, this.columns);
       if (!label || !row.cells.some(isAmount)) continue;
       const { text } = label;
@@ -129,6 +138,11 @@ export class Totals {
       if (addsUp || rows > 1) this.#addsUp.set(text, addsUp && !categories.has(text));
     }
     this.#categories = categories;
+    const [only = 0] = found;
+    if (found.length === 1 && only <= FEW_RECORDS && mayBeChance(sample, only, this.columns, this.#sums)) {
+      this.#chance = sample[only]?.position;
+    }
+    this.#hasBreakdowns = hasBreakdowns(sample, found, this.#sums);
     this.#restart();
   }
 
@@ -147,6 +161,7 @@ export class Totals {
     if (isKept && label.kind === "none") {
       return top && this.#count > 2 && this.#isSumOf(top, label, amounts) ? "doubtful" : "record";
     }
+    if (row.position === this.#chance) return "doubtful";
     // A payment to "Total Energies" has a date and a purpose, as other records do.
     const others = row.cells.filter(
       (cell) => !isBlank(cell) && !isAmount(cell) && cell !== row.cells[label.column ?? 0],
@@ -159,6 +174,13 @@ export class Totals {
     return label.kind === "plain" || (isLarge && (label.kind === "none" || this.isReport || hasGaps(row, this.columns)))
       ? "doubtful"
       : "record";
+  }
+
+  /** A row such as `England` or `All ages` is a record, but is worth a warning if it is the sum of all above it. */
+  #verdictOnNamed(amounts: readonly number[]): Verdict {
+    const isSum = (sum: ColumnSum, index: number): boolean => sum.equals(amounts[index] ?? 0, 0, this.#count);
+    if (this.#count < 3 || !this.#sums.every(isSum)) return "record";
+    return amounts.reduce((digits, amount) => digits + digitsOf(amount), 0) >= 6 ? "doubtful" : "record";
   }
 
   /** In a program's output, full rows such as `2020, Norway, Total, 17` have "Total" as one value of a category. */
@@ -209,10 +231,6 @@ export class Totals {
     if (this.#sections.length === MOST_SECTIONS) this.#sections.splice(1, 1);
     this.#sections.push({ count: this.#count, sums: this.#sums.map(({ sum }) => sum) });
   }
-}
-
-function hasGaps({ cells }: GridRow, columns: readonly number[]): boolean {
-  return columns.some((column) => isBlank(cells[column]));
 }
 
 /** Its digits, of which a run of zeros at the end counts as one, as round numbers often coincide. */

@@ -16,6 +16,8 @@ const SERIES_CODE = /^(?=.*[A-Z])[A-Z\d][A-Z\d_./-]{3,}$/;
 /** The label of a row that describes the columns. */
 const DESCRIBES =
   /^(?:units?|(?:maß)?einheit|unités?|unidad(?:es)?|unità|eenheid|enhet|cdid|(?:series|dataset) (?:id|code|key|identifier).*)(?: of measure\w*)?:?$/i;
+/** Often ends the name of a column of labels. */
+const LAST_WORD = /^(?:name|code|id|no\.?|number|type|group|class|category|description)$/i;
 /** The label in a corner that names the columns' axis, and leaves the rows' to the cell below. */
 const TIME_AXIS = /^(?:time|time period|zeit|temps)$/i;
 
@@ -52,7 +54,8 @@ function roleOf(rows: readonly GridRow[], index: number, types: ColumnTypes): Ro
     if (headsColumns(row, rows.slice(index + 1), types)) return "header";
     if (isBlank(row.cells[types.stub])) return "unsure";
   }
-  return !row.afterGap && headsColumnsWithLabel(row, above, types) ? "labelled" : "record";
+  if (row.afterGap || areInSeries(row, rows[index + 1])) return "record";
+  return headsColumnsWithLabel(row, above, types) ? "labelled" : "record";
 }
 
 function isFormatCodes(row: GridRow, next: GridRow | undefined): boolean {
@@ -64,8 +67,10 @@ function isFormatCodes(row: GridRow, next: GridRow | undefined): boolean {
 function namesStub(row: GridRow, above: GridRow): boolean {
   const [stub = 0, ...others] = filledColumns(above);
   const isOverPeriods = others.length > 0 && others.every((column) => /^\d{4}/.test(labelOf(above.cells[column])));
-  const isAlone = new Set(row.cells.map(labelOf).filter(Boolean)).size === 1 && typeOf(row.cells[stub]) === "word";
-  return isOverPeriods && isAlone && TIME_AXIS.test(firstLabel(above));
+  const isAlone = others.every(
+    (column) => isBlank(row.cells[column]) || labelOf(row.cells[column]) === firstLabel(row),
+  );
+  return isOverPeriods && isAlone && typeOf(row.cells[stub]) === "word" && TIME_AXIS.test(firstLabel(above));
 }
 
 /** Whether a row has words or years in the columns of figures, and nothing else. */
@@ -97,8 +102,25 @@ function headsColumnsWithLabel(row: GridRow, above: GridRow, types: ColumnTypes)
   if (labels.length < 2 || 2 * labels.length <= types.figures.length) return false;
   if (labels.every((label) => UNIT.test(label))) return true;
   const isNeeded = new Set(labelsIn(above, types)).size < types.figures.length;
+  const areCodes = (texts: readonly string[]): boolean => texts.every((text) => SERIES_CODE.test(text));
+  if (distinct > 1 && (isNeeded || areCodes(labels) || areCodes(labelsIn(above, types)))) return true;
+  // Single words under a complete header may be the values of a record, whereas phrases and units describe columns.
+  const describes = labels.some((label) => wordCount(label) > 1 || isUnitOrCode(label));
   const areWords = distinct > 2 && !labels.some((label) => /^[-+\d.,]/.test(label));
-  return areWords || (distinct > 1 && (isNeeded || labels.every((label) => SERIES_CODE.test(label))));
+  return areWords && (describes || completes(row, above));
+}
+
+/** Whether a row names a column that the one above leaves out, or goes on with its first name: `code` under `Area`. */
+function completes(row: GridRow, above: GridRow): boolean {
+  const label = firstLabel(row);
+  const runsOn = LAST_WORD.test(label) || (/^\p{Ll}/u.test(label) && /^\p{Lu}/u.test(firstLabel(above)));
+  return runsOn || filledColumns(row).some((column) => isBlank(above.cells[column]));
+}
+
+/** Whether two labels differ only in their digits, as `A1` and `A2` do. */
+function areInSeries(row: GridRow, next: GridRow | undefined): boolean {
+  const stemOf = (labelled: GridRow): string => firstLabel(labelled).replace(/\d+/g, "0");
+  return next !== undefined && /\p{L}.*\d/u.test(firstLabel(row)) && stemOf(row) === stemOf(next);
 }
 
 /** 1, 2, 3 or (1), (2), (3), perhaps from the start again in each group. */

@@ -54,6 +54,16 @@ describe("rows", () => {
   });
 
   test.each([
+    [[undefined, ":3"], "abc"],
+    [["3:", undefined, "3:3", ":-1"], "bc"],
+    [["2:2", "4:4", "3:4", "3:3", "3:3"], "acb"],
+  ])("no row is loaded twice by the ranges %j", async (ranges, loaded) => {
+    const to = join(scratch(), "t.db");
+    for (const rows of ranges) await load(file("t.csv", "n\na\nb\nc\n"), { to, rows });
+    expect(sql(to, "select n from t").join("")).toBe(loaded);
+  });
+
+  test.each([
     { rows: "5" },
     { rows: ":" },
     { rows: "5:3" },
@@ -110,6 +120,9 @@ test.each([
   [{ Start: "sheet|about/Wells|Depths/Lakes|Areas", Wells: "k|n/a|1", Lakes: "l|n/a|1" }, "k"],
   [{ Sheet1: "The survey of wells/Issued each autumn", Sheet2: "k|n/a|1" }, "k"],
   [{ Contacts: "name|town/Al|Aal", Pay: "k|n/a|1" }, "name"],
+  [{ Contacts: "name|town|home/Al|Aal|Flat 2, The Old Mill, Mill Lane", Pay: "k|n/a|1" }, "name"],
+  [{ "Cover crops": "field|crop/North|Rye", Pay: "k|n/a|1" }, "field"],
+  [{ Staff: "name|team/Al|Wells/Bo|Lakes", Wells: "k|n/a|1", Lakes: "l|n/a|1" }, "name"],
   [{ Index: "year|index/2020|100", Pay: "k|n/a|1" }, "year"],
 ])("of the sheets %j, the first with a table is read", async (sheets, column) => {
   expect(Object.keys((await readAll(workbook(sheets))).records[0])[0]).toBe(column);
@@ -121,4 +134,9 @@ test("a section's heading may span more columns than its table has", async () =>
     { a: "Metals", b: null, n: null },
     { a: "Tin", b: "g", n: "1.5" },
   ]);
+});
+
+test("a short table is split at its delimiter, however many notes follow it", async () => {
+  const text = `Wells by year\nyear,n\n2021,25\n2022,26\n2023,27\n\nNotes:\n${"The count is rounded.\n".repeat(9)}`;
+  expect((await readAll(file("t.csv", text))).records.map(({ n }) => n)).toEqual(["25", "26", "27"]);
 });

@@ -188,7 +188,9 @@ function isTable({ rows, width, start, hasGap, dialect, badQuotes }: Trial): boo
   const from = rows.findIndex(({ length }) => length > 1);
   const [header = [], ...body] = rows.slice(start);
   const fitting = body.filter(({ length }) => length > 1).length;
-  if (fitting * 2 < body.length || badQuotes > fitting + 1) return false;
+  // The notes under a short table may outnumber its records.
+  const startsWithRecords = body.findIndex((cells) => cells.length !== width || !cells.some(isNumeric)) >= 3;
+  if ((fitting * 2 < body.length && !startsWithRecords) || badQuotes > fitting + 1) return false;
   if (hasGap || /^(#|\/\/)/.test(first[0] ?? "")) return true;
   // A separator may end each line of the body, so the header need not be of the usual width.
   const isLabels = (cells: Cells = []): boolean =>
