@@ -14,6 +14,13 @@ interface Pattern {
   testExact(text: string): boolean;
 }
 
+/** A match's first group, and where the whole match starts and ends. */
+export interface Extraction {
+  readonly group: string;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Compiles a pattern that cannot hang, whatever the text. Throws if it is malformed. */
 export function compilePattern(pattern: string): Pattern {
   if (!isBeyondRe2(pattern)) return RE2JS.compile(toRe2(pattern));
@@ -26,7 +33,7 @@ export function compilePattern(pattern: string): Pattern {
  * Compiles a search for a pattern's first group, which gives undefined for text that does not match. Throws if the
  * pattern is malformed, or has no group.
  */
-export function compileExtraction(pattern: string): (text: string) => string | undefined {
+export function compileExtraction(pattern: string): (text: string) => Extraction | undefined {
   const noGroup = new Error("it has no group. Put brackets round the part to take, as in (\\d+) gpm");
   if (isBeyondRe2(pattern)) {
     if (new RegExp(`|${toJavaScript(pattern)}`, "u").exec("")?.length === 1) throw noGroup;
@@ -39,12 +46,12 @@ export function compileExtraction(pattern: string): (text: string) => string | u
   return (text) => {
     if (native && text.length <= SHORT_TEXT && !LINE_BREAK.test(text)) return firstGroupOf(native.exec(text));
     const matcher = linear.matcher(text);
-    return matcher.find() ? (matcher.group(1) ?? "") : undefined;
+    return matcher.find() ? { group: matcher.group(1) ?? "", start: matcher.start(), end: matcher.end() } : undefined;
   };
 }
 
-function firstGroupOf(match: readonly (string | undefined)[] | null): string | undefined {
-  return match === null ? undefined : (match[1] ?? "");
+function firstGroupOf(match: RegExpExecArray | null): Extraction | undefined {
+  return match === null ? undefined : { group: match[1] ?? "", start: match.index, end: match.index + match[0].length };
 }
 
 /** JavaScript's engine is many times quicker, and on a short text a simple pattern cannot make it backtrack for long. */

@@ -72,13 +72,17 @@ export function compilePreparation(
   const emptied = compileEmptying(field);
   if (first.length + field.transform.length === 0) return emptied;
   const steps = field.transform.map((transform) => stepOf(transform, field, emptied));
+  const mapping = field.map && first.at(-1);
+  // The missing values are the file's words, and what a map gives is the model's.
+  const resultOf = (step: ValueStep, given: Value): Value =>
+    step === mapping && given !== "" ? given : emptied(given);
   return (value) => {
     let current = emptied(value);
     for (const step of first) {
       if (current === null) return null;
       const next = step(current);
       if (isProblem(next)) return next;
-      current = emptied(next);
+      current = resultOf(step, next);
     }
     if (steps.length === 0) return current;
     try {

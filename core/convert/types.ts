@@ -94,3 +94,5 @@ export function columnTypeOf({ type, format }: Field): ColumnType {
 export function keepsBlanks({ type, format = "default" }: Field): boolean {
   return typeof type !== "string" || type === "any" || (type === "string" && format === "default");
 }
+
+export const NUMERIC_TYPES: readonly Field["type"][] = ["number", "integer", "decimal"];

@@ -22,15 +22,15 @@ export function toWriteBatch(plan: Plan, batch: CheckedBatch, indexes: readonly 
 }
 
 /** A field that the file lacks is left to the store, unless the model has a default for it. */
-function layOut({ model, columns, provenance }: Plan, { supplied }: RowPlan): Layout {
+function layOut({ model, columns, provenance }: Plan, { supplied, updated }: RowPlan): Layout {
   const written = model.fields.flatMap((field, slot) => {
     const column = columns.get(field.name);
     return column && (supplied[slot] || field.default !== undefined) ? [{ slot, column }] : [];
   });
-  const updated = [...written.filter(({ slot }) => supplied[slot]).map(({ column }) => column), ...provenance];
+  const updates = [...written.filter(({ slot }) => updated[slot]).map(({ column }) => column), ...provenance];
   return {
     columns: [...written.map(({ column }) => column), ...provenance],
-    updates: updated.map(({ name }) => name),
+    updates: updates.map(({ name }) => name),
     slots: written.map(({ slot }) => slot),
   };
 }

@@ -6,7 +6,7 @@ import { compileField } from "../convert/field.js";
 import { modelCell } from "../convert/model-values.js";
 import { compilePreparation } from "../convert/prepare.js";
 import { compileValueSteps } from "../convert/reshape-value.js";
-import { columnTypeOf, withoutFormat } from "../convert/types.js";
+import { columnTypeOf, NUMERIC_TYPES, withoutFormat } from "../convert/types.js";
 import { toJson } from "../json.js";
 import type { CheckedModel, Field } from "../model/model.js";
 import { isDerived } from "../model/reshaping.js";
@@ -17,10 +17,10 @@ import { coordinatesOf, intoField, type Match, matchColumns, type Origin } from 
 import { isEmpty, valueAt } from "./origins.js";
 import type { Plan } from "./plan.js";
 import { inOrder, type Lookup, type RowPlan, type Step } from "./row-plan.js";
+import { updatedFields } from "./updated-fields.js";
 
 type Origins = readonly Origin[] | undefined;
 
-const NUMERIC: readonly Field["type"][] = ["number", "integer", "decimal"];
 /** Values from the model or from a lookup owe nothing to the way in which the file spells its own. */
 const PLAIN_SPELLING = { decimal: "point", dateOrder: "ymd", noisyNumbers: false } as const;
 
@@ -48,9 +48,11 @@ export class Planner {
   }
 
   async #planRows(batch: SourceBatch, isOpen: boolean): Promise<RowPlan> {
-    const { model, mayBeAbsent, columnLimits } = this.plan;
+    const { model, mayBeAbsent, absenceMatters, columnLimits } = this.plan;
     const match = matchColumns(model, batch);
-    const supplied = model.fields.map((field) => !field.generated && (isOpen || isSupplied(field, model, match)));
+    // The keys that `reshape` gives cannot be surveyed, and one that it never gives must not empty a stored value.
+    const mayTurnUp = isOpen && !(model.reshape && absenceMatters);
+    const supplied = model.fields.map((field) => !field.generated && (mayTurnUp || isSupplied(field, model, match)));
     const steps: Step[] = [];
     let slotCount = model.fields.length;
 
@@ -85,7 +87,8 @@ export class Planner {
         formula,
       });
     }
-    return { steps: inOrder(steps), slotCount, whereSlot, supplied };
+    const updated = updatedFields(this.plan, this.file, { steps, supplied }, match);
+    return { steps: inOrder(steps), slotCount, whereSlot, supplied, updated };
   }
 
   async #fieldStep(field: Field, slot: number, batch: SourceBatch, match: Match): Promise<Step> {
@@ -129,7 +132,7 @@ export class Planner {
     const slots: number[] = [];
     const steps: Step[] = [];
     for (const { axis, name } of coordinatesOf(point, model)) {
-      const fieldSlot = model.fields.findIndex((field) => field.name === name && NUMERIC.includes(field.type));
+      const fieldSlot = model.fields.findIndex((field) => field.name === name && NUMERIC_TYPES.includes(field.type));
       const slot = fieldSlot >= 0 ? fieldSlot : freeSlot + steps.length;
       slots.push(slot);
       if (fieldSlot >= 0) continue;

@@ -42,6 +42,8 @@ export interface RowPlan {
   readonly whereSlot: number | undefined;
   /** For each field, whether the source has it, or may yet turn out to. */
   readonly supplied: readonly boolean[];
+  /** For each field, whether an upsert puts its cell in the place of a stored value. */
+  readonly updated: readonly boolean[];
 }
 
 /** Puts each step after those whose cells it is made from, and otherwise keeps those that read a column first. */

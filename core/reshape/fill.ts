@@ -1,69 +1,58 @@
 import type { SourceRow } from "../contracts/rows.js";
-import type { Value } from "../contracts/values.js";
 import { UsageError } from "../errors.js";
 import type { CheckedModel } from "../model/model.js";
 import { matchColumns } from "../plan/match.js";
 import { type ArrayBatch, isBlank, type Stage, unreadableRow } from "./stage.js";
 
-/** The last cell of a column that had a value. Its value is undefined if it is in a record that could not be read. */
-interface Above {
-  readonly position: number;
-  readonly value: Value | undefined;
+/** A field with `fill: down`. It has several columns if the records spell its name in several ways. */
+interface FilledField {
+  readonly name: string;
+  readonly columns: readonly number[];
 }
 
-/** Gives each empty cell of the columns with `fill: down` the last value above it. */
+/** The last record that had a value for a field. It has no row if it could not be read. */
+interface Above {
+  readonly position: number;
+  readonly row?: SourceRow;
+}
+
+/** Gives each empty cell of the fields with `fill: down` the last value above it. */
 export function fillDown(model: CheckedModel, file: string): Stage {
   if (!model.fields.some(({ fill }) => fill)) return (batch) => [batch];
-  const above = new Map<number, Above>();
+  const above = new Map<string, Above>();
 
-  function filledColumns(batch: ArrayBatch): number[] {
-    const { origins } = matchColumns(model, batch);
-    return model.fields.flatMap(({ name, fill }) =>
-      (fill ? (origins.get(name) ?? []) : []).map(({ column, path }) => {
-        if (path.length === 0) return column;
-        const hint = "Remove its fill, or read it from a column of its own.";
-        throw new UsageError("bad-model", `"${name}" is inside a nested value, and cannot be filled down`, {
-          file,
-          hint,
-        });
-      }),
-    );
-  }
-
-  /** Gives the filled row, or else the position of the unreadable record that it would be filled from. */
+  /** Gives the filled row, or else the reason why its value is not known. */
   function fill(
-    row: SourceRow,
-    position: number,
-    columns: readonly number[],
+    batch: ArrayBatch,
+    index: number,
+    fields: readonly FilledField[],
     from: Map<string, number>,
-  ): SourceRow | number {
+  ): SourceRow | string {
+    const [row, position] = [batch.rows[index] ?? [], batch.positions[index] ?? 0];
     const filled = [...row];
-    let unknown: number | undefined;
-    for (const column of columns) {
-      const last = above.get(column);
-      if (!isBlank(row[column])) above.set(column, { position, value: row[column] });
-      else if (last?.value === undefined) unknown ??= last?.position;
-      else {
-        filled[column] = last.value;
-        from.set(`${position} ${column}`, last.position);
-      }
+    let unknown: string | undefined;
+    for (const field of fields) {
+      const last = above.get(field.name);
+      if (hasValue(row, field)) above.set(field.name, { position, row });
+      else if (last?.row && !batch.isOfRejects) {
+        for (const column of field.columns) {
+          filled[column] = last.row[column];
+          from.set(`${position} ${column}`, last.position);
+        }
+      } else unknown ??= whyUnfilled(batch, last);
     }
     return unknown ?? filled;
   }
 
   return (batch) => {
-    // The rows of a rejects file were filled when they were first read, and are no neighbours.
-    if (batch.isOfRejects) return [batch];
-    const columns = filledColumns(batch);
+    if (batch.isReshaped) return [batch];
+    const fields = filledFields(model, batch, file);
     // The rows that are not loaded count as much as the others, so they are passed in the order of the file.
-    const gaps: { position: number; row?: SourceRow }[] = [...batch.unreadable, ...(batch.skippedRows ?? [])];
+    const gaps: Above[] = [...batch.unreadable, ...(batch.skippedRows ?? [])];
     gaps.sort((a, b) => b.position - a.position);
     const passGaps = (before: number): void => {
       for (let gap = gaps.at(-1); gap !== undefined && gap.position < before; gap = gaps.at(-1)) {
-        const { position, row } = gap;
-        for (const column of columns) {
-          if (!row || !isBlank(row[column])) above.set(column, { position, value: row?.[column] });
-        }
+        for (const field of fields) if (!gap.row || hasValue(gap.row, field)) above.set(field.name, gap);
         gaps.pop();
       }
     };
@@ -71,10 +60,9 @@ export function fillDown(model: CheckedModel, file: string): Stage {
     const [rows, positions, unreadable] = [[] as SourceRow[], [] as number[], [...batch.unreadable]];
     for (const [index, position] of batch.positions.entries()) {
       passGaps(position);
-      const filled = fill(batch.rows[index] ?? [], position, columns, from);
-      if (typeof filled === "number") {
-        const message = `has a cell to fill down, but ${batch.place(filled)} above it could not be read`;
-        unreadable.push(unreadableRow(batch, index, "fill-unknown", message));
+      const filled = fill(batch, index, fields, from);
+      if (typeof filled === "string") {
+        unreadable.push(unreadableRow(batch, index, "fill-unknown", `has a cell to fill down, but ${filled}`));
       } else {
         rows.push(filled);
         positions.push(position);
@@ -83,6 +71,36 @@ export function fillDown(model: CheckedModel, file: string): Stage {
     passGaps(Number.POSITIVE_INFINITY);
     return [{ ...batch, rows, positions, unreadable, place: placeOfOrigin(batch.place, from) }];
   };
+}
+
+/** Undefined for an empty cell at the top of a file, which stays empty. */
+function whyUnfilled({ isOfRejects, place }: ArrayBatch, last: Above | undefined): string | undefined {
+  if (isOfRejects) return "the rows that were above it are not in this file; write its value in";
+  return last && `${place(last.position)} above it could not be read`;
+}
+
+function hasValue(row: SourceRow, { columns }: FilledField): boolean {
+  return columns.some((column) => !isBlank(row[column]));
+}
+
+function filledFields(model: CheckedModel, batch: ArrayBatch, file: string): FilledField[] {
+  const { origins } = matchColumns(model, batch);
+  const columnsOf = (name: string): number[] => (origins.get(name) ?? []).map(({ column }) => column);
+  const refusal = (message: string, hint: string): UsageError => new UsageError("bad-model", message, { file, hint });
+  const filled = model.fields.filter(({ name, fill }) => fill && origins.has(name));
+  return filled.map(({ name }) => {
+    if (origins.get(name)?.some(({ path }) => path.length > 0)) {
+      const hint = "Remove its fill, or read it from a column of its own.";
+      throw refusal(`"${name}" is inside a nested value, and cannot be filled down`, hint);
+    }
+    const columns = columnsOf(name);
+    const other = model.fields.find((field) => !field.fill && columnsOf(field.name).some((at) => columns.includes(at)));
+    if (other) {
+      const hint = "Give `fill: down` to both fields, or to neither.";
+      throw refusal(`"${other.name}" is read from the column that is filled down for "${name}"`, hint);
+    }
+    return { name, columns };
+  });
 }
 
 /** A filled cell's place is that of the cell which it took its value from. */

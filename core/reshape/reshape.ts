@@ -1,13 +1,13 @@
 import { arraysOf } from "../contracts/rows.js";
 import type { CheckedModel } from "../model/model.js";
-import { contextOf } from "../plan/reshaped-header.js";
+import { columnNamed, contextOf } from "../plan/reshaped-header.js";
 import type { SourceBatch } from "../reading/row-batches.js";
 import type { SourceTable } from "../reading/source-table.js";
 import type { Run } from "../run.js";
 import { fillDown } from "./fill.js";
 import { applyHook } from "./hook.js";
 import { skipRows } from "./skip.js";
-import type { ArrayBatch, Stage } from "./stage.js";
+import { type ArrayBatch, lackingMessage, type Stage } from "./stage.js";
 import { unpivot } from "./unpivot.js";
 
 /** A table's records as the model reshapes them. Each keeps its place in the file. */
@@ -19,12 +19,27 @@ export async function* reshapeTable(model: CheckedModel, table: SourceTable, run
     fillDown(model, file),
     await unpivot(model, file, run),
   ];
+  let last: SourceBatch | undefined;
   for await (const source of table.read("load")) {
+    last = source;
     const context = contextOf(model, table, source);
     const unreadable = source.unreadable.map((record) => ({ ...record, columns: source.columns }));
     const batches: Iterable<ArrayBatch> = [{ ...source, rows: arraysOf(source.rows), unreadable }];
     for (const batch of stages.reduce(through, batches))
       yield withContext({ ...batch, isReshaped: true, context, skippedRows: undefined });
+  }
+  if (last?.growing && !last.isOfRejects) warnOfLackingKeys(model, last.columns, file, run);
+}
+
+/** Where each record brings its own keys, only the end of the file shows that the model names one in vain. */
+function warnOfLackingKeys(model: CheckedModel, keys: readonly string[], file: string, run: Run): void {
+  const { skip = [], unpivot, reshape } = model;
+  // With `reshape`, the columns to unpivot are those that it gives.
+  const listed = reshape || typeof unpivot?.columns === "string" ? [] : (unpivot?.columns ?? []);
+  for (const [key, names] of Object.entries({ skip: skip.map(({ column }) => column), unpivot: listed })) {
+    for (const name of names.filter((name) => keys.length > 0 && columnNamed(keys, name) < 0)) {
+      run.warn({ code: "missing-column", file, field: name, message: lackingMessage(key, name, keys) });
+    }
   }
 }
 

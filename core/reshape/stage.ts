@@ -28,7 +28,11 @@ export function unreadableRow(
   return { position: positions[index] ?? 0, code, message, content, columns };
 }
 
+export function lackingMessage(key: string, name: string, columns: readonly string[]): string {
+  return `the model's ${key} names the column "${name}", which the file lacks.${didYouMean(name, columns)}`;
+}
+
 export function lacksColumn(key: string, name: string, { columns }: ArrayBatch, file: string): DataError {
-  const message = `the model's ${key} names the column "${name}", which the file lacks.${didYouMean(name, columns)}`;
+  const message = lackingMessage(key, name, columns);
   return new DataError("missing-column", message, { file, hint: `Its columns are ${columns.join(", ")}.` });
 }

@@ -2,6 +2,7 @@ import type { Value } from "../contracts/values.js";
 import { compileConstraints } from "../convert/constraints.js";
 import { ValueProblem } from "../convert/converter.js";
 import { modelCell } from "../convert/model-values.js";
+import { compileEmptying } from "../convert/prepare.js";
 import { foldText } from "../convert/reshape-value.js";
 import { columnTypeOf } from "../convert/types.js";
 import { messageOf } from "../errors.js";
@@ -27,6 +28,13 @@ export async function checkReshaping(model: Model, problems: ModelProblems): Pro
   const { columns, name, value } = model.unpivot ?? {};
   if (typeof columns === "string") await checkPattern(columns, ["unpivot", "columns"], problems);
   if (name !== undefined && name === value) problems.fail(["unpivot", "value"], 'must differ from "name".');
+  const made = [name ?? [], value ?? []].flat().map(foldName);
+  for (const [index, field] of model.fields.entries()) {
+    const sources = field.from.length > 0 ? field.from : [field.name];
+    if (field.fill && sources.some((source) => made.includes(foldName(source)))) {
+      problems.fail(["fields", index, "fill"], "does not apply to a column that unpivot makes. Remove it.");
+    }
+  }
   if (model.fields.length > 0 && model.fields.every(({ store }) => store === false)) {
     problems.fail(["fields"], 'are all "store: false", so the table would have no columns.');
   }
@@ -45,6 +53,10 @@ async function checkField(field: Field, path: Path, problems: ModelProblems): Pr
   if (field.value !== undefined) await checkValue(field, field.value, [...path, "value"], problems);
   const seen = new Map<string, string>();
   for (const [text, value] of Object.entries(field.map ?? {})) {
+    if (value !== null && compileEmptying(field)(text) === null) {
+      const cure = 'Give the field a "default", or "missingValues" without this text.';
+      problems.fail([...path, "map", text], `would never apply, as "${text}" counts as an empty cell. ${cure}`);
+    }
     // A transform may yet make it fit, and what is looked up has the type of the column that it is looked for in.
     if (field.transform.length === 0 && !field.lookup) await checkValue(field, value, [...path, "map", text], problems);
     const twin = seen.get(foldText(text));

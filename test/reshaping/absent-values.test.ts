@@ -1,0 +1,99 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { check, load } from "tablift";
+import { expect, test } from "vitest";
+import { scratch } from "../support/cli.js";
+import { sql } from "../support/sqlite.js";
+import { csv, ndjson, through } from "../writer/support.js";
+
+test("an upsert leaves alone what is computed only from columns that the file lacks", async () => {
+  const to = join(scratch(), "t.db");
+  const fields = [
+    { name: "id" },
+    { name: "n", type: "integer" },
+    { name: "litres", type: "integer", store: false },
+    { name: "factor", type: "integer", value: 2, store: false },
+    { name: "flow", type: "integer", compute: "litres * factor" },
+    { name: "known", type: "integer", compute: "coalesce(flow, 0)" },
+    { name: "either", type: "integer", compute: "coalesce(litres, n)" },
+  ];
+  const model = { fields, primaryKey: ["id"] };
+  await load(csv("id,n,litres", "a,1,5"), { to, model });
+  const { warnings } = await load(csv("id,n", "a,2", "b,3"), { to, model, mode: "upsert" });
+  expect(sql(to, "select * from t order by id")).toEqual([
+    ["a", 2, 10, 10, 2],
+    ["b", 3, null, 0, 3],
+  ]);
+  expect(warnings.map(({ field }) => field).sort()).toEqual(["either", "litres"]);
+});
+
+test("an upsert leaves alone a field that `reshape` never gives", async () => {
+  const to = join(scratch(), "t.db");
+  const model = { fields: [{ name: "id" }, { name: "a" }, { name: "b" }], primaryKey: ["id"], reshape: (row) => row };
+  await load(csv("id,a,b", "1,x,y"), { to, model });
+  await load(csv("id,a", "1,z"), { to, model, mode: "upsert" });
+  expect(sql(to, "select * from t")).toEqual([["1", "z", "y"]]);
+});
+
+const street = { name: "street", fill: "down" };
+
+test.each(["csv", "ndjson"])("a mended record in a .%s of rejects is not loaded unfilled", async (ending) => {
+  const [to, rejects] = ["t.db", `bad.${ending}`].map((name) => join(scratch(), name));
+  const options = { to, table: "t", model: { fields: [street, { name: "id" }] }, maxRejects: "all" };
+  await load(csv("street,id", "Oak,1", "Oak,2", ",3,extra", "Elm,4,extra", "Ash,5"), { ...options, rejects });
+  writeFileSync(rejects, readFileSync(rejects, "utf8").replaceAll('"extra"', "null").replaceAll(",extra,", ",,"));
+  expect(await load(rejects, options)).toMatchObject({ loaded: 1, errors: [{ code: "fill-unknown" }] });
+  expect(sql(to, "select street from t").flat()).toEqual(["Oak", "Oak", "Ash", "Elm"]);
+});
+
+test("a field is filled down as one, however the records spell its key", async () => {
+  const input = ndjson({ street: "Oak", id: 1 }, { Street: "Elm", id: 2 }, { id: 3 });
+  const { rows } = await through(input, { fields: [street, { name: "id" }] });
+  expect(rows.map((row) => row.street)).toEqual(["Oak", "Elm", "Elm"]);
+});
+
+test("no field is filled down unasked", async () => {
+  const fields = [street, { name: "heading", from: "street" }, { name: "id" }];
+  await expect(through(csv("street,id", "Oak,1", ",2"), { fields })).rejects.toThrow(/"heading" is read from/);
+});
+
+test("a key that `skip` or `unpivot` names, and that no record has, is warned of", async () => {
+  const { warnings } = await through(ndjson({ kind: "Total", jan: 1 }), {
+    skip: [{ column: "kinds", matches: "Total" }],
+    unpivot: { columns: ["jan", "feb"], name: "month", value: "flow" },
+    fields: [{ name: "kind" }, { name: "month" }, { name: "flow" }],
+  });
+  expect(warnings.map(({ field }) => field)).toEqual(["kinds", "feb"]);
+});
+
+test.each([
+  ["(\\d+) gpm", "1,101 gpm", undefined],
+  ["(\\d+) gpm", "-5 gpm", undefined],
+  ["(\\d+) gpm", "about .5 gpm", undefined],
+  ["flow (\\d+)", "flow 2.5", undefined],
+  ["(\\d+) gpm", `${"long ".repeat(20)}2.5 gpm`, undefined],
+  ["(\\d+)", "E-5", 5],
+  ["(\\d+)", "No.5, left", 5],
+  ["(\\d+)\\.", "3.2", 3],
+  [",(.*)", "44,72", 72],
+  ["(\\d{4})", "202603", 2026],
+])("%s takes a whole number from %j, or none", async (extract, text, number) => {
+  const { rows, problems } = await through([{ n: text }], { fields: [{ name: "n", type: "number", extract }] });
+  expect(rows[0]?.n).toBe(number);
+  expect(problems).toHaveLength(number === undefined ? 1 : 0);
+});
+
+test("what a map gives is never a missing value", async () => {
+  const fields = [{ name: "country", missingValues: ["", "NA"], map: { Namibia: "NA" } }];
+  expect((await through([{ country: "Namibia" }], { fields })).rows).toEqual([{ country: "NA" }]);
+});
+
+test.each([
+  [{ map: { "": "no", x: "yes" } }, "would never apply"],
+  [{ map: { NA: "America" }, missingValues: ["NA"] }, "would never apply"],
+  [{ fill: "down" }, "a column that unpivot makes"],
+])("%j would do nothing, and is a bad model", async (keys, words) => {
+  const model = { unpivot: { columns: ["a"], name: "name", value: "v" }, fields: [{ name: "v", ...keys }] };
+  const { problems } = await check([], { model }).catch((thrown) => thrown);
+  expect(problems[0].message).toContain(words);
+});
