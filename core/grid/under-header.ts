@@ -77,7 +77,8 @@ function namesStub(row: GridRow, above: GridRow): boolean {
 export function namesFigures(row: GridRow, types: ColumnTypes): boolean {
   const columns = types.filledBy(row);
   const isName = (column: number): boolean =>
-    types.isUnlike(row, column) || (columns.length > 1 && types.isYear(row, column));
+    (types.isUnlike(row, column) && typeOf(row.cells[column]) !== "amount") ||
+    (columns.length > 1 && types.isYear(row, column));
   return columns.length > 0 && columns.every(isName);
 }
 
