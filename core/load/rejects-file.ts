@@ -61,7 +61,9 @@ export class RejectsFile {
     const lines = rejections.map((rejection) => {
       // A record that could not be read is kept as the file had it.
       const reshaped = (source.isReshaped && rejection.text === undefined) || undefined;
-      return `${JSON.stringify(this.#toPendingRow(rejection, { ...notes, reshaped }))}\n`;
+      const isUnfilled = rejection.problems[0]?.code === "fill-unknown";
+      const awaitsFill = isUnfilled || (source.awaitsFill && !reshaped) || undefined;
+      return `${JSON.stringify(this.#toPendingRow(rejection, { ...notes, reshaped, awaitsFill }))}\n`;
     });
     this.#spool ??= this.run.scope.temporaryPath();
     this.#unspooled += lines.join("");

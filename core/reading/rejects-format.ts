@@ -25,6 +25,8 @@ export interface RowNotes extends Pick<RowBatch, "shape" | "nameLimit" | "noisyN
   readonly temporal?: readonly string[];
   /** The row is as the model reshaped it, and must not be reshaped again. */
   readonly reshaped?: true;
+  /** The row has been through `skip` and `reshape`, but could not be filled down. */
+  readonly awaitsFill?: true;
   /** The columns that only other rows' files had. */
   readonly lacks?: readonly string[];
 }

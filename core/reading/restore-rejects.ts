@@ -47,7 +47,9 @@ export function restoreRejects(batch: SourceBatch): SourceBatch[] {
       stretch.positions.push(position);
     } else {
       const message = `still has text in ${unread}; move it to the right columns, and empty that cell`;
-      stretch.unreadable.push({ position, code: "unmended-record", message, content: text });
+      // Its cells go with it, so that the next rejects file is as complete as this one.
+      const cells = columns.flatMap((name, column) => (rowNotes.lacks?.includes(name) ? [] : [row[column] ?? null]));
+      stretch.unreadable.push({ position, code: "unmended-record", message, content: [...cells, text] });
     }
   }
   const last = stretches.at(-1) ?? stretchFor({}, stretches);
@@ -80,6 +82,7 @@ function toBatch({ notes, rows, positions, unreadable }: Stretch, batch: SourceB
     spellings,
     isOfRejects: true,
     isReshaped: notes.reshaped,
+    awaitsFill: notes.awaitsFill,
   };
 }
 

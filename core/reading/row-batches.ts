@@ -27,6 +27,8 @@ export interface SourceBatch extends RowBatch<SourceRows> {
   readonly isOfRejects?: boolean;
   /** The model has reshaped these rows, in this load or before they went to a rejects file. */
   readonly isReshaped?: boolean;
+  /** These rows of a rejects file have been through `skip` and `reshape`, but could not be filled down. */
+  readonly awaitsFill?: boolean;
   /** Only for the rows of a rejects file: the spelling of each field in the file that they first came from. */
   readonly spellings?: Readonly<Record<string, Spelling>>;
   /** How much of its table has been read, from 0 to 1, where that can be told. */

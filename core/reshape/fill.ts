@@ -2,7 +2,7 @@ import type { SourceRow } from "../contracts/rows.js";
 import { UsageError } from "../errors.js";
 import type { CheckedModel } from "../model/model.js";
 import { matchColumns } from "../plan/match.js";
-import { type ArrayBatch, isBlank, type Stage, unreadableRow } from "./stage.js";
+import { type ArrayBatch, isBlank, type SkippedRow, type Stage, unreadableRow } from "./stage.js";
 
 /** A field with `fill: down`. It has several columns if the records spell its name in several ways. */
 interface FilledField {
@@ -11,10 +11,7 @@ interface FilledField {
 }
 
 /** The last record that had a value for a field. It has no row if it could not be read. */
-interface Above {
-  readonly position: number;
-  readonly row?: SourceRow;
-}
+type Above = Partial<SkippedRow> & Pick<SkippedRow, "position">;
 
 /** Gives each empty cell of the fields with `fill: down` the last value above it. */
 export function fillDown(model: CheckedModel, file: string): Stage {
@@ -34,7 +31,7 @@ export function fillDown(model: CheckedModel, file: string): Stage {
     for (const field of fields) {
       const last = above.get(field.name);
       if (hasValue(row, field)) above.set(field.name, { position, row });
-      else if (last?.row && !batch.isOfRejects) {
+      else if (last?.row && !last.isRaw && !batch.isOfRejects) {
         for (const column of field.columns) {
           filled[column] = last.row[column];
           from.set(`${position} ${column}`, last.position);
@@ -76,6 +73,7 @@ export function fillDown(model: CheckedModel, file: string): Stage {
 /** Undefined for an empty cell at the top of a file, which stays empty. */
 function whyUnfilled({ isOfRejects, place }: ArrayBatch, last: Above | undefined): string | undefined {
   if (isOfRejects) return "the rows that were above it are not in this file; write its value in";
+  if (last?.isRaw) return `reshape made no record of ${place(last.position)} above it; use \`where\` to leave that out`;
   return last && `${place(last.position)} above it could not be read`;
 }
 

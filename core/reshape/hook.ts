@@ -11,19 +11,20 @@ export function applyHook({ reshape }: CheckedModel, limits: Limits): Stage {
   if (!reshape) return (batch) => [batch];
   const keys = new KeyOrder(limits);
   return (batch) => {
-    if (batch.isReshaped) return [batch];
+    if (batch.isReshaped || batch.awaitsFill) return [batch];
     const records: ValueRecord[] = [];
     const positions: number[] = [];
     const unreadable = [...batch.unreadable];
-    let { skipped = 0 } = batch;
+    const dropped = [...(batch.skippedRows ?? [])];
     for (const [index, row] of batch.rows.entries()) {
+      const position = batch.positions[index] ?? 0;
       const entries = batch.columns.map((name, column) => [name, row[column]]);
       try {
         const made = recordsIn(reshape(Object.fromEntries(entries.filter(([, value]) => value !== undefined))));
-        if (made.length === 0) skipped++;
+        if (made.length === 0) dropped.push({ position, row });
         for (const record of made) {
           records.push(record);
-          positions.push(batch.positions[index] ?? 0);
+          positions.push(position);
         }
       } catch (error) {
         unreadable.push(unreadableRow(batch, index, "reshape-failed", `could not be reshaped: ${messageOf(error)}`));
@@ -31,7 +32,11 @@ export function applyHook({ reshape }: CheckedModel, limits: Limits): Stage {
     }
     const { columns, rows } = keys.toRows({ records, positions });
     const header = { columns, growing: true, place: placeIn(batch, columns) };
-    return [{ ...batch, ...header, rows, positions, unreadable, skipped, skippedRows: [] }];
+    const originals = columns.map((name) => batch.columns.indexOf(name));
+    const skippedRows = dropped.map(({ position, row }) => {
+      return { position, row: originals.map((column) => row[column]), isRaw: true };
+    });
+    return [{ ...batch, ...header, rows, positions, unreadable, skipped: dropped.length, skippedRows }];
   };
 }
 

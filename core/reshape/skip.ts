@@ -9,7 +9,7 @@ export async function skipRows({ skip = [] }: CheckedModel, file: string): Promi
   const { compilePattern } = await import("../convert/pattern.js");
   const rules = skip.map(({ column, matches }) => ({ name: column, pattern: compilePattern(matches) }));
   return (batch) => {
-    if (batch.isReshaped || batch.columns.length === 0) return [batch];
+    if (batch.isReshaped || batch.awaitsFill || batch.columns.length === 0) return [batch];
     const tests = rules.map(({ name, pattern }) => {
       const column = columnNamed(batch.columns, name);
       if (column < 0 && !batch.growing) throw lacksColumn("skip", name, batch, file);

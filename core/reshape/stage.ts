@@ -7,7 +7,14 @@ import type { SourceBatch } from "../reading/row-batches.js";
 export interface ArrayBatch extends SourceBatch {
   readonly rows: readonly SourceRow[];
   /** The rows that `skip` took out, less the cells that it matched. One of them may still name a group of rows. */
-  readonly skippedRows?: readonly { readonly position: number; readonly row: SourceRow }[];
+  readonly skippedRows?: readonly SkippedRow[];
+}
+
+export interface SkippedRow {
+  readonly position: number;
+  readonly row: SourceRow;
+  /** The model's `reshape` made no record of it, so its cells are not in the form that the other rows have. */
+  readonly isRaw?: boolean;
 }
 
 /** One step of reshaping. It gets a table's batches in order, and gives at least one for each. */

@@ -97,3 +97,24 @@ test.each([
   const { problems } = await check([], { model }).catch((thrown) => thrown);
   expect(problems[0].message).toContain(words);
 });
+
+test("a row is not filled from another group when `reshape` drops the one that names its own", async () => {
+  const model = { fields: [street, { name: "id" }], reshape: (row) => (row.id.startsWith("x") ? null : row) };
+  const { rows, problems } = await through(csv("street,id", "Oak,a", ",x1", ",b", "Elm,x2", ",c"), model);
+  expect(rows.map(({ id }) => id)).toEqual(["a", "b"]);
+  expect(problems).toMatchObject([{ code: "fill-unknown", at: "line 6" }]);
+});
+
+test("a row that could not be filled keeps its cells through two rejects files, and is reshaped once", async () => {
+  const [to, first, second] = ["t.db", "1.csv", "2.csv"].map((name) => join(scratch(), name));
+  const model = { fields: [street, { name: "id" }], reshape: (row) => ({ ...row, id: `${row.id}!` }) };
+  const options = { to, table: "t", model, maxRejects: "all" };
+  await load(csv("street,id", "Oak,a", "Oak,b", "Elm,c,extra", ",d", "Ash,e"), { ...options, rejects: first });
+  await load(first, { ...options, rejects: second });
+  const mended = readFileSync(second, "utf8")
+    .replace(",extra,", ",,")
+    .replace(/\n(,d!.*),"has a cell[^"]*",/, "\nElm$1,,");
+  writeFileSync(second, mended);
+  await load(second, options);
+  expect(sql(to, "select id from t where street = 'Elm'").flat()).toEqual(["c!", "d!"]);
+});
