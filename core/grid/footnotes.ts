@@ -3,12 +3,14 @@ import {
   firstLabel,
   type GridRow,
   holdsFigures,
+  isBlank,
   isFigure,
   isRule,
   labelOf,
   wordCount,
 } from "./cells.js";
-import { holdsAmounts, isAmount } from "./figures.js";
+import { holdsAmounts, isAmount, typeOf } from "./figures.js";
+import { BODY_ROWS } from "./likeness.js";
 
 const NOTE_WORDS =
   "(?:data )?sources?|(?:foot)?notes?|n\\.?b\\.?|legend|key|quellen?|stand|anmerkung(?:en)?|hinweise?|fuentes?|fonte|notas?|bron|remarques?|källa|kilde|źródło|zdroj|источник|примечани[ея]|出典|資料|注|备注|资料来源|자료|주|fußnoten?|zeichenerklärung|lecture|champ|fonti|fontes|nota bene|toelichting|lähde|uwagi?|forrás|kaynak|symbols?(?: legend)?|(?:available |observation )?flags|special values?|how to cite";
@@ -127,7 +129,15 @@ export class FootnoteJudge {
     const isLone = filledColumns(row).length === 1 && this.layout.columns.length > 1;
     const isSentence = isLone && this.layout.isReport && this.#hasAmounts && wordCount(firstLabel(row)) > 3;
     const isPair = this.layout.isReport && this.#hasAmounts && this.#isNoteBesideMarker(row);
-    return isWordedAsNote(row) || isSentence || isPair || this.begins(row);
+    return isWordedAsNote(row) || isSentence || isPair || this.#isTrailer(row) || this.begins(row);
+  }
+
+  /** Whether a row starts with a word, where the records start with a number or a date. */
+  #isTrailer(row: GridRow): boolean {
+    const [first = 0] = this.layout.columns;
+    const others = this.#records.slice(0, BODY_ROWS).filter(({ position }) => position !== row.position);
+    const isWord = /^\P{N}+$/u.test(labelOf(row.cells[first])) && typeOf(row.cells[first]) === "word";
+    return isWord && others.length > 2 && others.every(({ cells }) => !isBlank(cells[first]) && isFigure(cells[first]));
   }
 
   /** Whether two texts under a note go on with it, as a sign and its meaning do. */

@@ -99,6 +99,13 @@ describe("when in doubt, a row is data", () => {
     expect(await read(input)).toMatchObject({ table: input, codes: ["doubtful-last-row"] });
   });
 
+  test.each([
+    ["id|town/1|Aal/2|Dal/3|Hol/TRAILER|3 records", "doubtful-last-row"],
+    ["Oslo|Norway/Bergen|Norway/Lund|Sweden", "doubtful-header"],
+  ])("%s, with a warning", async (input, code) => {
+    expect(await read(input)).toMatchObject({ table: input, codes: [code] });
+  });
+
   test("after a gap too", async () => {
     expect(await read("a|b/x|1//West|")).toMatchObject({ table: "a|b/x|1/West|", codes: ["empty-row"] });
   });

@@ -50,11 +50,18 @@ export function isNumbered({ cells }: GridRow): boolean {
   );
 }
 
-/** Whether a header has figures just where the rows under it have, which suggests that the table has none. */
+/** Whether a header has figures just where the rows under it have, or their very words: the table may have none. */
 export function looksLikeData(header: GridRow, body: readonly GridRow[]): boolean {
-  if (header.marked || isLabels(header) || isNumbered(header) || headsSeries(header, body)) return false;
-  if (isDates(header)) return false;
+  if (header.marked || isNumbered(header) || headsSeries(header, body) || isDates(header)) return false;
+  if (isLabels(header) && !body.some((row) => sharesSomeValues(header, row))) return false;
   return !contrasts([header, ...body.slice(0, BODY_ROWS)], 0);
+}
+
+/** A row that shares all its values is the header again. */
+function sharesSomeValues(header: GridRow, { cells }: GridRow): boolean {
+  const columns = [...header.cells.keys()].filter((column) => !isBlank(header.cells[column]));
+  const shared = columns.filter((column) => cells[column] === header.cells[column]);
+  return shared.length > 0 && shared.length < columns.length;
 }
 
 export function namesFewColumns([header, second]: readonly GridRow[], body: readonly GridRow[]): boolean {
