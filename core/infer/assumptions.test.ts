@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { describeAssumption } from "./assumption.js";
 import { printModel } from "./print.js";
 import { batchOf, inferColumn, profileOf } from "./profile.test-support.js";
 
@@ -81,7 +82,8 @@ it("prints what was seen and assumed, and makes no key of a column with marks", 
     ],
   );
   const { definition, assumptions } = await profileOf([batch], { infer: true, suggest: true, missing: ["?"] });
-  expect((await printModel(definition, assumptions)).split("\n")).toEqual([
+  const comments = new Map([...assumptions].map(([name, assumed]) => [name, assumed.map(describeAssumption)]));
+  expect((await printModel(definition, comments)).split("\n")).toEqual([
     "fields:",
     '  # the mark ".." is read as null (1 value)',
     '  - { name: id, type: integer, missingValues: [ "", "?", ".." ] }',

@@ -132,9 +132,9 @@ const LOADS: readonly Scenario[] = [
     const added: Column = { name: "added", type: "integer" };
     const rows = [[4, "four", null, 44]];
     await trial.load(OLD);
-    const before = await trial.peek((writer) => writer.existing);
+    const before = await trial.peek((writer) => writer.existing?.columns);
     await trial.load(rows, { addColumns: [added], end: "abort" });
-    assert.deepEqual(await trial.peek((writer) => writer.existing), before);
+    assert.deepEqual(await trial.peek((writer) => writer.existing?.columns), before);
     await trial.load(rows, { addColumns: [added] });
     await trial.assertHolds([...OLD, ...rows], [ID, NAME, NOTE, added]);
   }),
