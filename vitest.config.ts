@@ -4,12 +4,17 @@ import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-/** The long runs, which `npm run test:slow` takes: kills, soaks, and hundreds of starts of GDAL. */
+/** The long runs, which `npm run test:slow` takes. */
 const SLOW = [
-  "test/crash/crash.test.ts",
-  "test/daemon/soak.test.ts",
-  "test/daemon/surviving.test.ts",
+  // Processes that are killed or left to run, and services that fail and are tried again.
+  "test/{crash,daemon,dynamodb,feature-service}/*.test.ts",
+  // Hundreds of starts of GDAL.
   "test/filegdb/*.test.ts",
+  "test/geometry/systems.test.ts",
+  // Many cases, each tried in every reader or store, or on two paths.
+  "test/conformance/*.test.ts",
+  "test/sql/check-agrees.test.ts",
+  "plugins/readers/workbook/xlsx/plain-cells.test.ts",
 ];
 
 // Unit tests run on the source. The tests in test/ import "tablift", which is the built package.
@@ -35,7 +40,12 @@ export default defineConfig({
     projects: [
       project({ name: "built", include: ["test/**/*.test.ts"], exclude: SLOW }),
       // Most of these files take less time to run than the source takes to import, so they share their modules.
-      project({ name: "unit", include: ["{core,plugins,cli}/**/*.test.ts"], isolate: false }),
+      project({
+        name: "unit",
+        include: ["{core,plugins,cli}/**/*.test.ts"],
+        exclude: [...SLOW, "**/node_modules/**"],
+        isolate: false,
+      }),
       project({ name: "slow", include: SLOW }),
     ],
   },
