@@ -9,7 +9,8 @@ const SLOW = [
   // Processes that are killed or left to run, and services that fail and are tried again.
   "test/{crash,daemon,dynamodb,feature-service}/*.test.ts",
   // Hundreds of starts of GDAL.
-  "test/filegdb/*.test.ts",
+  "test/{filegdb,geopackage,file-targets}/*.test.ts",
+  "test/reading/kml-gpx-gdal.test.ts",
   "test/geometry/systems.test.ts",
   // Many cases, each tried in every reader or store, or on two paths.
   "test/conformance/*.test.ts",
